@@ -1,0 +1,5 @@
+//! The trusted kernel of `pgcl`.
+
+mod rational;
+
+pub use rational::Rational;

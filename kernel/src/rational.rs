@@ -1,0 +1,257 @@
+//! Exact rationals with a machine-word fast path.
+
+use std::cmp::Ordering;
+use std::fmt;
+use std::hash::{Hash, Hasher};
+use std::ops::{Add, Div, Mul, Neg, Sub};
+use std::sync::Arc;
+
+use num_bigint::BigInt;
+use num_integer::Integer;
+use num_rational::BigRational;
+use num_traits::{Signed, ToPrimitive, Zero};
+
+/// An exact rational number. Division by zero gives zero, as it does in the logic.
+#[derive(Clone, PartialEq, Eq)]
+pub struct Rational(Repr);
+
+/// In lowest terms with a positive denominator, and `Small` whenever both parts fit.
+#[derive(Clone, PartialEq, Eq)]
+enum Repr {
+    Small(i64, i64),
+    Big(Arc<BigRational>),
+}
+use Repr::{Big, Small};
+
+impl Rational {
+    /// Zero.
+    pub const ZERO: Self = Self(Small(0, 1));
+    /// One.
+    pub const ONE: Self = Self(Small(1, 1));
+
+    fn from_reduced(numer: BigInt, denom: BigInt) -> Self {
+        match (numer.to_i64(), denom.to_i64()) {
+            (Some(n), Some(d)) => Self(Small(n, d)),
+            _ => Self(Big(Arc::new(BigRational::new_raw(numer, denom)))),
+        }
+    }
+
+    fn from_wide(numer: i128, denom: i128) -> Self {
+        match (i64::try_from(numer), i64::try_from(denom)) {
+            (Ok(n), Ok(1)) => Self(Small(n, 1)),
+            (Ok(n), Ok(d)) => {
+                let common = n.gcd(&d);
+                Self(Small(n / common, d / common))
+            }
+            _ => {
+                let common = numer.gcd(&denom);
+                Self::from_reduced((numer / common).into(), (denom / common).into())
+            }
+        }
+    }
+
+    /// The numerator and the positive denominator, in lowest terms.
+    pub fn parts(&self) -> (BigInt, BigInt) {
+        match &self.0 {
+            Small(n, d) => ((*n).into(), (*d).into()),
+            Big(big) => (big.numer().clone(), big.denom().clone()),
+        }
+    }
+
+    /// As [`Rational::parts`], if both fit a machine word.
+    pub fn small_parts(&self) -> Option<(i64, i64)> {
+        if let Small(n, d) = self.0 { Some((n, d)) } else { None }
+    }
+
+    /// An upper bound on the length of either part, in bits.
+    pub fn bits(&self) -> u64 {
+        if let Big(big) = &self.0 { big.numer().bits().max(big.denom().bits()) } else { 64 }
+    }
+
+    /// Whether the denominator is one.
+    pub fn is_integer(&self) -> bool {
+        matches!(&self.0, Small(_, 1)) || matches!(&self.0, Big(big) if big.is_integer())
+    }
+
+    /// How the number compares with zero.
+    pub fn sign(&self) -> Ordering {
+        match &self.0 {
+            Small(n, _) => n.cmp(&0),
+            Big(big) => big.numer().cmp(&BigInt::ZERO),
+        }
+    }
+
+    /// The absolute value.
+    pub fn abs(&self) -> Self {
+        if self.sign().is_lt() { -self } else { self.clone() }
+    }
+
+    /// The greatest integer that is not above the number.
+    pub fn floor(&self) -> Self {
+        match &self.0 {
+            Small(n, d) => n.div_euclid(*d).into(),
+            Big(big) => big.numer().div_floor(big.denom()).into(),
+        }
+    }
+
+    /// The reciprocal, and zero for zero.
+    pub fn inverse(&self) -> Self {
+        match &self.0 {
+            Small(0, _) => Self::ZERO,
+            Small(n, d) => Self::from_wide((d * n.signum()).into(), i128::from(*n).abs()),
+            Big(big) => Self::from_reduced(big.denom() * big.numer().signum(), big.numer().abs()),
+        }
+    }
+
+    /// The remainder that is never negative, and `self` for a zero modulus.
+    pub fn modulo(&self, modulus: &Self) -> Self {
+        self - &(&modulus.abs() * &(self / &modulus.abs()).floor())
+    }
+
+    /// The greatest rational of which both numbers are integer multiples.
+    pub fn gcd(&self, other: &Self) -> Self {
+        if let (Small(a, b), Small(c, d)) = (&self.0, &other.0) {
+            let numer = a.unsigned_abs().gcd(&c.unsigned_abs());
+            return Self::from_wide(numer.into(), i128::from(b / b.gcd(d)) * i128::from(*d));
+        }
+        let ((a, b), (c, d)) = (self.parts(), other.parts());
+        Self::from_reduced(gcd(&a, &c), &b / gcd(&b, &d) * d)
+    }
+}
+
+/// Lehmer's algorithm. The binary one in `num-bigint` takes a pass over both numbers per bit.
+fn gcd(a: &BigInt, b: &BigInt) -> BigInt {
+    let (mut a, mut b) = (a.abs().max(b.abs()), a.abs().min(b.abs()));
+    while b.bits() > 64 {
+        let shift = a.bits() - 62;
+        let top = |n: &BigInt| (n >> shift).to_i64().unwrap_or(0);
+        let (mut x, mut y) = (top(&a), top(&b));
+        let (mut p, mut q, mut r, mut s) = (1, 0, 0, 1);
+        while y + r != 0 && y + s != 0 && (x + p) / (y + r) == (x + q) / (y + s) {
+            let quotient = (x + p) / (y + r);
+            (p, q, r, s) = (r, s, p - quotient * r, q - quotient * s);
+            (x, y) = (y, x - quotient * y);
+        }
+        (a, b) = if q == 0 { (b.clone(), a % b) } else { (&a * p + &b * q, a * r + b * s) };
+    }
+    match b.to_u64() {
+        Some(word) if word != 0 => (a % word).to_u64().unwrap_or(0).gcd(&word).into(),
+        _ => a,
+    }
+}
+
+impl Add for &Rational {
+    type Output = Rational;
+    fn add(self, other: Self) -> Rational {
+        if let (&Small(a, b), &Small(c, d)) = (&self.0, &other.0) {
+            let [a, b, c, d] = [a, b, c, d].map(i128::from);
+            let (numer, denom) = if b == d { (a + c, b) } else { (a * d + c * b, b * d) };
+            return Rational::from_wide(numer, denom);
+        }
+        let ((a, b), (c, d)) = (self.parts(), other.parts());
+        let shared = gcd(&b, &d);
+        let numer = a * (&d / &shared) + c * (&b / &shared);
+        if numer.is_zero() {
+            return Rational::ZERO;
+        }
+        let common = gcd(&numer, &shared);
+        Rational::from_reduced(numer / &common, b / shared * (d / common))
+    }
+}
+
+impl Mul for &Rational {
+    type Output = Rational;
+    fn mul(self, other: Self) -> Rational {
+        match (&self.0, &other.0) {
+            (&Small(a, b), &Small(c, d)) => {
+                let [a, b, c, d] = [a, b, c, d].map(i128::from);
+                Rational::from_wide(a * c, b * d)
+            }
+            (Small(1, 1), _) => other.clone(),
+            (_, Small(1, 1)) => self.clone(),
+            _ => {
+                let ((a, b), (c, d)) = (self.parts(), other.parts());
+                let (left, right) = (gcd(&a, &d), gcd(&c, &b));
+                Rational::from_reduced(a / &left * (c / &right), b / right * (d / left))
+            }
+        }
+    }
+}
+
+impl Neg for &Rational {
+    type Output = Rational;
+    fn neg(self) -> Rational {
+        match &self.0 {
+            Small(n, d) if *n != i64::MIN => Rational(Small(-n, *d)),
+            _ => Rational::from_reduced(-self.parts().0, self.parts().1),
+        }
+    }
+}
+
+impl Sub for &Rational {
+    type Output = Rational;
+    fn sub(self, other: Self) -> Rational {
+        self + &-other
+    }
+}
+
+impl Div for &Rational {
+    type Output = Rational;
+    fn div(self, other: Self) -> Rational {
+        Mul::mul(self, &other.inverse())
+    }
+}
+
+impl Ord for Rational {
+    fn cmp(&self, other: &Self) -> Ordering {
+        if let (&Small(a, b), &Small(c, d)) = (&self.0, &other.0) {
+            return (i128::from(a) * i128::from(d)).cmp(&(i128::from(c) * i128::from(b)));
+        }
+        let ((a, b), (c, d)) = (self.parts(), other.parts());
+        if b == d { a.cmp(&c) } else { (a * d).cmp(&(c * b)) }
+    }
+}
+
+impl PartialOrd for Rational {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+// Spelt out because normal forms are ordered by hash, and stored traces depend on that order.
+impl Hash for Rational {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        match &self.0 {
+            Small(n, d) => [n, d].iter().for_each(|part| state.write_u64(**part as u64)),
+            Big(big) => {
+                let digits = big.numer().iter_u64_digits().chain(big.denom().iter_u64_digits());
+                digits.for_each(|digit| state.write_u64(digit));
+            }
+        }
+    }
+}
+
+impl From<i64> for Rational {
+    fn from(integer: i64) -> Self {
+        Self(Small(integer, 1))
+    }
+}
+
+impl From<BigInt> for Rational {
+    fn from(integer: BigInt) -> Self {
+        Self::from_reduced(integer, 1.into())
+    }
+}
+
+impl fmt::Display for Rational {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (numer, denom) = self.parts();
+        BigRational::new_raw(numer, denom).fmt(f)
+    }
+}
+
+impl fmt::Debug for Rational {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{self}")
+    }
+}

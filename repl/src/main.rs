@@ -1,0 +1,3 @@
+//! The `pgcl` command.
+
+fn main() {}

@@ -1,0 +1,1 @@
+//! Untrusted proof search: everything here ends in calls to the kernel.

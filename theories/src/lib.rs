@@ -1,0 +1,1 @@
+//! Reading, elaborating, printing and checking theory files and traces.
