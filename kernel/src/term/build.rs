@@ -1,0 +1,155 @@
+//! Shorthands for building terms.
+
+use super::{Mode, Op, Store, Symbol, Term, Type};
+use crate::Rational;
+
+impl Op {
+    /// The term with this operator and these operands, as [`Store::term`] builds it.
+    pub fn of<const N: usize>(self, args: [&Term; N]) -> Term {
+        const { assert!(N > 0, "a term without operands is built by `Store::leaf`") };
+        args[0].store().term(self, args.map(Term::clone).into())
+    }
+}
+
+impl Symbol {
+    /// The symbol with this name and type.
+    pub fn new(name: &str, ty: Type) -> Self {
+        Self { name: name.into(), ty }
+    }
+}
+
+impl Store {
+    /// The term with this operator and no operands.
+    pub fn leaf(&self, op: Op) -> Term {
+        self.term(op, Vec::new())
+    }
+
+    /// A numeral.
+    pub fn number(&self, number: impl Into<Rational>) -> Term {
+        self.leaf(Op::Number(number.into()))
+    }
+
+    /// `true` or `false`.
+    pub fn bool(&self, value: bool) -> Term {
+        self.leaf(Op::Bool(value))
+    }
+
+    /// As [`Store::term`] for `And`, `Or`, `Add`, `Mul`, `Min` and `Max`, except that one operand
+    /// stands for itself and none for the operator's unit.
+    pub fn join(&self, op: Op, args: impl IntoIterator<Item = Term>) -> Term {
+        let args: Vec<Term> = args.into_iter().collect();
+        match (args.as_slice(), &op) {
+            ([only], _) => only.clone(),
+            ([], Op::And | Op::Or) => self.bool(op == Op::And),
+            ([], Op::Add | Op::Mul) => self.number(i64::from(op == Op::Mul)),
+            ([], Op::Min) => self.leaf(Op::Infinity),
+            _ => self.term(op, args),
+        }
+    }
+}
+
+impl Term {
+    /// The same operator with other operands.
+    pub fn with_args(&self, args: Vec<Term>) -> Term {
+        if args == self.args() { self.clone() } else { self.store().term(self.op().clone(), args) }
+    }
+
+    /// `self + other`.
+    pub fn plus(&self, other: &Term) -> Term {
+        Op::Add.of([self, other])
+    }
+
+    /// `self + -1 * other`.
+    pub fn minus(&self, other: &Term) -> Term {
+        self.plus(&self.store().number(-1).times(other))
+    }
+
+    /// `self * other`.
+    pub fn times(&self, other: &Term) -> Term {
+        Op::Mul.of([self, other])
+    }
+
+    /// `self = other`.
+    pub fn equals(&self, other: &Term) -> Term {
+        Op::Eq.of([self, other])
+    }
+
+    /// `self <= other`.
+    pub fn at_most(&self, other: &Term) -> Term {
+        Op::Le.of([self, other])
+    }
+
+    /// `self < other`.
+    pub fn below(&self, other: &Term) -> Term {
+        Op::Lt.of([self, other])
+    }
+
+    /// `not self`.
+    pub fn not(&self) -> Term {
+        Op::Not.of([self])
+    }
+
+    /// `self and other`.
+    pub fn and(&self, other: &Term) -> Term {
+        Op::And.of([self, other])
+    }
+
+    /// `self or other`.
+    pub fn or(&self, other: &Term) -> Term {
+        Op::Or.of([self, other])
+    }
+
+    /// `self ==> other`.
+    pub fn implies(&self, other: &Term) -> Term {
+        Op::Implies.of([self, other])
+    }
+
+    /// `if self then a else b`.
+    pub fn select(&self, a: &Term, b: &Term) -> Term {
+        Op::If.of([self, a, b])
+    }
+
+    /// `[self]`.
+    pub fn indicator(&self) -> Term {
+        self.select(&self.store().number(1), &self.store().number(0))
+    }
+
+    /// `always(self)`, or the condition itself if it does not read the state.
+    pub fn always(&self) -> Term {
+        if self.reads_state() { Op::Always.of([self]) } else { self.clone() }
+    }
+
+    /// `wp(self, post)` or `wlp(self, post)`.
+    pub fn transform(&self, mode: Mode, post: &Term) -> Term {
+        Op::Wp(mode).of([self, post])
+    }
+
+    /// `max(0, self + other - 1)`.
+    pub fn pconj(&self, other: &Term) -> Term {
+        let store = self.store();
+        Op::Max.of([&store.number(0), &Op::Add.of([self, other, &store.number(-1)])])
+    }
+
+    /// `max(0, self)`, or the number itself if its shape shows it non-negative.
+    pub fn clamped(&self) -> Term {
+        if self.is_nonnegative() {
+            self.clone()
+        } else {
+            Op::Max.of([&self.store().number(0), self])
+        }
+    }
+
+    /// What this symbol holds once it is given `value`: 0 for an infinity, then rounded down and
+    /// clamped as far as the type asks.
+    pub fn stored(&self, value: &Term) -> Term {
+        let finite = || if value.is_finite() { value.clone() } else { Op::FinitePart.of([value]) };
+        let integer = || if value.is_integer() { value.clone() } else { Op::Floor.of([&finite()]) };
+        match self.symbol().map(|symbol| symbol.ty) {
+            Some(Type::Real) => finite(),
+            Some(Type::Int) => integer(),
+            Some(Type::Nat) => integer().clamped(),
+            Some(Type::Expectation) => value.clamped(),
+            _ => value.clone(),
+        }
+    }
+}

@@ -1,0 +1,73 @@
+//! The check that makes every program monotone, so that all fixed points exist.
+
+use std::collections::HashSet;
+
+use super::{Mode, Op, Sort, Symbol, Term, Type};
+
+/// Whether a `mu` is monotone in its name, and a primitive in its post and its program parameters.
+pub(super) fn permits(op: &Op, args: &[Term]) -> bool {
+    let check =
+        |term: &Term, local: &Symbol, mode| is_monotone(term, local, mode, &mut HashSet::new());
+    match (op, args) {
+        (Op::Mu, [name, body]) => name.symbol().is_some_and(|name| check(body, name, Mode::Wp)),
+        (Op::Embed, [post, strict, liberal]) => {
+            [(strict, Mode::Wp), (liberal, Mode::Wlp)].into_iter().all(|(term, mode)| {
+                let programs = term.free_locals().iter().filter(|local| local.ty == Type::Program);
+                programs.chain(post.symbol()).all(|local| check(term, local, mode))
+            })
+        }
+        _ => true,
+    }
+}
+
+/// Whether `term` grows with `local`. A number may use a program only through its `mode` transformer.
+fn is_monotone(
+    term: &Term,
+    local: &Symbol,
+    mode: Mode,
+    seen: &mut HashSet<(Term, Symbol)>,
+) -> bool {
+    let uses_local = |term: &Term| term.free_locals().contains(local);
+    if !uses_local(term) || !seen.insert((term.clone(), local.clone())) {
+        return true;
+    }
+    let args = term.args();
+    let is_program = local.ty == Type::Program;
+    let growing = match term.op() {
+        Op::Local(_) => return true,
+        // It was checked for each of its free programs when it was built.
+        Op::Embed => return is_program,
+        Op::Wp(other) if is_program && *other == mode => 0..2,
+        _ if term.sort() == Sort::Program && !is_program => return false,
+        Op::Wp(_) | Op::While | Op::Mu => 1..2,
+        Op::Seq | Op::Demon | Op::Add | Op::Min | Op::Max | Op::BoundOf => 0..args.len(),
+        Op::If | Op::Coin => 1..3,
+        Op::Let | Op::Choose | Op::Sample => 2..3,
+        Op::At => 0..1,
+        Op::Mul => {
+            let is_alone = args.iter().filter(|factor| uses_local(factor)).count() == 1;
+            if !args.iter().all(|factor| factor.is_nonnegative() || is_alone && uses_local(factor))
+            {
+                return false;
+            }
+            0..args.len()
+        }
+        Op::Call if term.sort() == Sort::Program => {
+            let Some((body, params)) = args[0].args().split_last() else { return false };
+            let mut passed = params.iter().zip(&args[1..]).filter(|(_, arg)| uses_local(arg));
+            return passed.all(|(param, arg)| {
+                let param = param.symbol().filter(|param| param.ty == Type::Program);
+                param.is_some_and(|param| is_monotone(body, param, mode, seen))
+                    && is_monotone(arg, local, mode, seen)
+            });
+        }
+        _ => return false,
+    };
+    args.iter().enumerate().all(|(index, arg)| {
+        if growing.contains(&index) {
+            is_monotone(arg, local, mode, seen)
+        } else {
+            !uses_local(arg)
+        }
+    })
+}

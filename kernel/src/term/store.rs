@@ -1,0 +1,141 @@
+//! The table that makes equal terms one object.
+
+use std::collections::{HashMap, HashSet};
+use std::hash::{BuildHasher, BuildHasherDefault, Hasher};
+use std::sync::{Arc, Mutex, PoisonError, Weak};
+
+use hashbrown::HashTable;
+
+use super::{Defect, MAX_BITS, MAX_DEPTH, Node, Op, Sort, Symbol, Term, monotone, sorting};
+
+/// A map from terms, with the same order in every run.
+pub type TermMap<V> = HashMap<Term, V, BuildHasherDefault<TermHasher>>;
+/// A set of terms, with the same order in every run.
+pub type TermSet = HashSet<Term, BuildHasherDefault<TermHasher>>;
+
+/// A quick hasher that gives the same result on every machine.
+#[derive(Clone, Copy, Default)]
+pub struct TermHasher(u64);
+
+impl Hasher for TermHasher {
+    fn write(&mut self, bytes: &[u8]) {
+        bytes.iter().for_each(|&byte| self.write_u64(byte.into()));
+    }
+
+    fn write_u64(&mut self, word: u64) {
+        let product = u128::from(self.0 ^ word ^ 0x243f_6a88_85a3_08d3) * 0x9e37_79b9_7f4a_7c15;
+        self.0 = (product >> 64) as u64 ^ product as u64;
+    }
+
+    fn write_usize(&mut self, word: usize) {
+        self.write_u64(word as u64);
+    }
+
+    fn finish(&self) -> u64 {
+        self.0
+    }
+}
+
+/// Where terms are built. Threads can share one; terms of two stores do not combine.
+#[derive(Clone, Default)]
+pub struct Store(Arc<Tables>);
+
+#[derive(Default)]
+struct Tables {
+    shards: [Mutex<Shard>; 32],
+    is_recording: bool,
+}
+
+type Shard = HashTable<(u64, Weak<Node>)>;
+
+impl Store {
+    /// A store whose theorems forget how they were derived.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// A store whose theorems keep their [`Step`](crate::Step).
+    pub fn recording() -> Self {
+        Self(Arc::new(Tables { is_recording: true, ..Tables::default() }))
+    }
+
+    /// Whether theorems keep their [`Step`](crate::Step).
+    pub fn is_recording(&self) -> bool {
+        self.0.is_recording
+    }
+
+    pub(crate) fn owns(&self, term: &Term) -> bool {
+        Arc::ptr_eq(&self.0, &term.store().0)
+    }
+
+    /// The term with this operator and these operands, or an [`Op::Invalid`] if there is none.
+    pub fn term(&self, op: Op, args: Vec<Term>) -> Term {
+        if let Some(invalid) = args.iter().find(|arg| arg.sort() == Sort::Invalid) {
+            return invalid.clone();
+        }
+        let hash = BuildHasherDefault::<TermHasher>::default().hash_one((&op, &args));
+        let shard = &self.0.shards[(hash >> 32) as usize % self.0.shards.len()];
+        let mut shard = shard.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut alike = shard.iter_hash(hash).filter_map(|(_, node)| node.upgrade());
+        if let Some(node) = alike.find(|node| node.op == op && *node.args == *args) {
+            return Term(node);
+        }
+        let node = match self.node(op, args, hash) {
+            Ok(node) => Arc::new(node),
+            Err(defect) => {
+                drop(shard);
+                return self.leaf(Op::Invalid(defect));
+            }
+        };
+        if shard.len() == shard.capacity() {
+            shard.retain(|(_, node)| node.strong_count() > 0);
+            let room = shard.len() + 64;
+            shard.reserve(room, |entry| entry.0);
+        }
+        shard.insert_unique(hash, (hash, Arc::downgrade(&node)), |entry| entry.0);
+        Term(node)
+    }
+
+    fn node(&self, op: Op, args: Vec<Term>, hash: u64) -> Result<Node, Defect> {
+        let sort = sorting::sort(&op, &args).filter(|_| args.iter().all(|arg| self.owns(arg)));
+        let sort = sort.ok_or(Defect::IllSorted)?;
+        let depth = args.iter().map(|arg| arg.0.depth + 1).max().unwrap_or(0);
+        let free_locals = free_locals(&op, &args);
+        match &op {
+            _ if depth > MAX_DEPTH => return Err(Defect::TooDeep),
+            Op::Number(number) if number.bits() > MAX_BITS => return Err(Defect::NumberTooLarge),
+            Op::Define(_) if !free_locals.is_empty() => return Err(Defect::IllSorted),
+            _ if !monotone::permits(&op, &args) => return Err(Defect::NotMonotone),
+            _ => {}
+        }
+        let own_bit =
+            u64::from(matches!(op, Op::Var(_) | Op::Param(_) | Op::Local(_))) << (hash % 64);
+        Ok(Node {
+            shape: sorting::Shape::of(&op, &args, sort),
+            symbol_bits: args.iter().fold(own_bit, |bits, arg| bits | arg.0.symbol_bits),
+            free_locals: free_locals.into(),
+            args: args.into(),
+            is_normal: false.into(),
+            store: self.clone(),
+            op,
+            sort,
+            depth,
+            hash,
+        })
+    }
+}
+
+fn free_locals(op: &Op, args: &[Term]) -> Vec<Symbol> {
+    let mut free = if let Op::Local(symbol) = op { vec![symbol.clone()] } else { Vec::new() };
+    let (bound, scope) = op.binding(args.len());
+    for (index, arg) in args.iter().enumerate().skip(bound) {
+        for local in arg.free_locals() {
+            let is_bound =
+                index >= scope && args[..bound].iter().any(|b| b.symbol() == Some(local));
+            if !is_bound && !free.contains(local) {
+                free.push(local.clone());
+            }
+        }
+    }
+    free
+}
