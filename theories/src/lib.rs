@@ -1,1 +1,10 @@
 //! Reading, elaborating, printing and checking theory files and traces.
+#![allow(dead_code)]
+
+mod diagnostic;
+mod limits;
+mod source;
+mod syntax;
+
+pub use diagnostic::Diagnostic;
+pub use source::Source;

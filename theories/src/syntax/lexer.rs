@@ -1,0 +1,123 @@
+//! Splits a text into tokens. Every spelling of a symbol gives the same token.
+
+use unicode_ident::{is_xid_continue, is_xid_start};
+
+use crate::source::Span;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Dialect {
+    Theory,
+    /// The format of `.pgcl` files.
+    Probably,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Kind {
+    Word,
+    Number,
+    /// A symbol by its plain spelling, which for `∧` and its like is a reserved word.
+    Symbol(&'static str),
+    /// A character that starts no token.
+    Stray,
+    End,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Token {
+    pub(super) kind: Kind,
+    pub(super) span: Span,
+}
+
+/// Each spelling and its meaning. A spelling comes before its prefixes.
+#[rustfmt::skip]
+const SYMBOLS: &[(&str, &str)] = &[
+    ("(", "("), (")", ")"), ("{", "{"), ("}", "}"), ("[", "["), ("]", "]"), ("«", "«"), ("»", "»"),
+    (";", ";"), (",", ","), (":=", ":="), ("≔", ":="), (":", ":"), ("..", ".."),
+    ("+", "+"), ("-", "-"), ("−", "-"), ("–", "-"), ("‐", "-"), ("‑", "-"),
+    ("*", "*"), ("×", "*"), ("·", "*"), ("⋅", "*"), ("∗", "*"),
+    ("/", "/"), ("÷", "/"), ("∕", "/"), ("⁄", "/"), ("%", "%"),
+    ("==>", "==>"), ("⟹", "==>"), ("⇒", "==>"), ("==", "="), ("=", "="), ("!=", "!="), ("≠", "!="),
+    ("<=", "<="), ("≤", "<="), ("⩽", "<="), ("⊫", "<="), ("⊩", "<="), ("<", "<"),
+    (">=", ">="), ("≥", ">="), ("⩾", ">="), (">", ">"),
+    ("&&", "and"), ("∧", "and"), ("||", "or"), ("∨", "or"), ("!", "not"), ("¬", "not"),
+    ("∞", "infinity"), ("∈", "in"), ("∉", "∉"), ("⊓", "⊓"), ("⊑", "⊑"), ("←", "<-"),
+    ("|", "|"), ("?", "?"),
+];
+
+const PROBABLY_SYMBOLS: &[(&str, &str)] = &[("&&", "and"), ("&", "and"), ("\\infty", "infinity")];
+
+/// The tokens of `text`, ending in [`Kind::End`], which stands right after the last one.
+pub(super) fn tokens(text: &str, dialect: Dialect) -> Vec<Token> {
+    let mut tokens: Vec<Token> = Vec::new();
+    let mut start = 0;
+    while let Some(first) = text[start..].chars().next() {
+        let rest = &text[start..];
+        if is_blank(first) {
+            start += first.len_utf8();
+        } else if first == '#' || (dialect == Dialect::Probably && rest.starts_with("//")) {
+            start += rest.find('\n').unwrap_or(rest.len());
+        } else {
+            let (kind, length) = token(rest, first, dialect);
+            tokens.push(Token { kind, span: Span { start, end: start + length } });
+            start += length;
+        }
+    }
+    let end = tokens.last().map_or(0, |last| last.span.end);
+    tokens.push(Token { kind: Kind::End, span: Span { start: end, end } });
+    tokens
+}
+
+fn token(rest: &str, first: char, dialect: Dialect) -> (Kind, usize) {
+    if first.is_ascii_digit() {
+        return (Kind::Number, number_length(rest));
+    }
+    if starts_word(first) {
+        return (Kind::Word, word_length(rest, dialect));
+    }
+    let extra = if dialect == Dialect::Probably { PROBABLY_SYMBOLS } else { &[] };
+    match extra.iter().chain(SYMBOLS).find(|(spelling, _)| rest.starts_with(spelling)) {
+        Some((spelling, meaning)) => (Kind::Symbol(meaning), spelling.len()),
+        None => (Kind::Stray, first.len_utf8()),
+    }
+}
+
+fn is_blank(character: char) -> bool {
+    character.is_whitespace() || matches!(character, '\u{200b}' | '\u{2060}' | '\u{feff}')
+}
+
+pub(super) fn starts_word(character: char) -> bool {
+    character == '_' || is_xid_start(character)
+}
+
+pub(super) fn continues_word(character: char) -> bool {
+    // Unicode lets the middle dot continue a name, but `p·x` is a product.
+    (is_xid_continue(character) && character != '·') || matches!(character, '\'' | '₀'..='₉')
+}
+
+fn word_length(rest: &str, dialect: Dialect) -> usize {
+    let mut length = 0;
+    loop {
+        let part = &rest[length..];
+        length += part.find(|next| !continues_word(next)).unwrap_or(part.len());
+        match rest[length..].strip_prefix('.') {
+            Some(after) if dialect == Dialect::Theory && after.starts_with(starts_word) => {
+                length += 1;
+            }
+            _ => return length,
+        }
+    }
+}
+
+fn number_length(rest: &str) -> usize {
+    let digits = |from: usize| rest[from..].bytes().take_while(u8::is_ascii_digit).count();
+    let mut length = digits(0);
+    for introducers in [&["."][..], &["e-", "e+", "e", "E-", "E+", "E"]] {
+        let introducer = introducers.iter().find(|it| rest[length..].starts_with(**it));
+        if let Some(from) = introducer.map(|it| length + it.len())
+            && digits(from) > 0
+        {
+            length = from + digits(from);
+        }
+    }
+    length
+}

@@ -1,0 +1,12 @@
+//! From source text to syntax trees.
+
+pub(crate) mod ast;
+mod command;
+mod expression;
+mod lexer;
+mod method;
+mod parser;
+mod statement;
+pub(crate) mod words;
+
+pub(crate) use parser::Parser;

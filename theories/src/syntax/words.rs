@@ -1,0 +1,79 @@
+//! The words of the language. Only the reserved ones cannot be used as names.
+
+pub(crate) const RESERVED: &[&str] = &[
+    "abort", "and", "else", "false", "if", "infinity", "lemma", "not", "or", "skip", "then",
+    "true", "while",
+];
+
+/// Words that start a command or a proof step.
+pub(crate) const COMMANDS: &[&str] = &[
+    "also",
+    "apply",
+    "by",
+    "declare",
+    "def",
+    "done",
+    "expectation",
+    "finally",
+    "have",
+    "imports",
+    "lemma",
+    "lemmas",
+    "monad",
+    "note",
+    "oops",
+    "param",
+    "primitive",
+    "program",
+    "proof",
+    "qed",
+    "show",
+    "sorry",
+    "theory",
+    "unfolding",
+    "using",
+    "var",
+];
+
+pub(crate) const METHODS: &[&str] = &[
+    "auto",
+    "explore",
+    "health",
+    "induction",
+    "invariant",
+    "k_induction",
+    "pvcg",
+    "rule",
+    "simp",
+    "unfold",
+    "unroll",
+    "variant",
+    "zero_one",
+];
+
+pub(crate) const ATTRIBUTES: &[&str] = &["health", "simp", "trans", "wp", "wp_core"];
+
+pub(crate) const TYPES: &[&str] =
+    &["bool", "expectation", "int", "monad", "nat", "program", "real"];
+
+/// Words that mean something at one place within a command.
+const CLAUSES: &[&str] = &[
+    "assert",
+    "assumes",
+    "choose",
+    "exec",
+    "for",
+    "in",
+    "mu",
+    "post",
+    "probability",
+    "return",
+    "sample",
+    "select",
+    "shows",
+    "where",
+];
+
+pub(crate) fn is_keyword(word: &str) -> bool {
+    [RESERVED, COMMANDS, METHODS, TYPES, CLAUSES].iter().any(|words| words.contains(&word))
+}
