@@ -1,1 +1,7 @@
 //! Untrusted proof search: everything here ends in calls to the kernel.
+
+mod budget;
+mod error;
+
+pub use budget::{Budget, Stop};
+pub use error::{Error, Message, Piece, Result};

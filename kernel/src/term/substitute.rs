@@ -48,6 +48,7 @@ impl Term {
                 let operands = update.args().iter().map(|operand| operand.bind(local, value));
                 Some(Op::At.of([inner, &update.with_args(operands.collect())]))
             }
+            (Op::Call, [definition, ..]) if definition.takes_values() => None,
             _ if by_value && !term.is_pointwise() => Some(Op::Let.of([local, value, term])),
             (op, args) => {
                 let (bound, scope) = op.binding(args.len());
@@ -62,6 +63,15 @@ impl Term {
                 is_shadowed.then(|| term.with_args(args.iter().enumerate().map(outside).collect()))
             }
         })
+    }
+
+    /// Whether all parameters of this definition are read once, on entry.
+    fn takes_values(&self) -> bool {
+        self.args()
+            .iter()
+            .rev()
+            .skip(1)
+            .all(|param| param.symbol().is_some_and(|s| s.ty.is_value()))
     }
 
     /// Whether the term is a condition, number or set that looks only at its operands' current values.

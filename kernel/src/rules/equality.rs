@@ -1,0 +1,69 @@
+//! Equality and order.
+
+use crate::thm::{Inference, Result};
+use crate::{Op, Sort, Term, TermMap, Thm};
+
+/// `⊢ a = a`
+pub fn reflexivity(term: &Term) -> Result {
+    Inference::new("reflexivity", [], [term])?.conclude(term.equals(term))
+}
+
+/// From `a = b`, `b = a`.
+pub fn symmetry(equation: &Thm) -> Result {
+    let rule = Inference::new("symmetry", [equation], [])?;
+    let [a, b] = rule.parts(equation.conclusion(), Op::Eq, "a = b")?;
+    rule.conclude(b.equals(a))
+}
+
+/// ```text
+/// a = b    l₁ = r₁  …  lₙ = rₙ
+/// ────────────────────────────      outermost occurrences, and not inside definitions
+///   a = b with each rᵢ for lᵢ
+/// ```
+pub fn rewrite(equation: &Thm, rewrites: &[Thm]) -> Result {
+    let rule = Inference::new("rewrite", [equation].into_iter().chain(rewrites), [])?;
+    let [a, b] = rule.parts(equation.conclusion(), Op::Eq, "a = b")?;
+    let mut replacements = TermMap::default();
+    for rewrite in rewrites {
+        let [left, right] = rule.parts(rewrite.conclusion(), Op::Eq, "l = r")?;
+        replacements.insert(left.clone(), right);
+    }
+    let rewritten = b.map(&mut |term| match term.sort() {
+        Sort::Definition => Some(term.clone()),
+        _ => replacements.get(term).copied().cloned(),
+    });
+    rule.conclude(a.equals(&rewritten))
+}
+
+/// From `a = b`, that a is the [normal form](Term::simplified) of b.
+pub fn simplify(equation: &Thm) -> Result {
+    let rule = Inference::new("simplify", [equation], [])?;
+    let [a, b] = rule.parts(equation.conclusion(), Op::Eq, "a = b")?;
+    rule.conclude(a.equals(&b.simplified()))
+}
+
+/// `⊢ σ and τ agree on each variable that either sets ==> t[σ] = t[τ]`
+///
+/// Either term may be t itself.
+pub fn same_state(first: &Term, second: &Term) -> Result {
+    let rule = Inference::new("same_state", [], [first, second])?;
+    let open = |term: &Term| match term.as_op(&Op::At) {
+        Some([inner, update]) => (inner.clone(), update.assigned().collect()),
+        None => (term.clone(), std::collections::BTreeMap::new()),
+    };
+    let ((inner, sigma), (other, tau)) = (open(first), open(second));
+    rule.require(inner == other, "one term in two states", second)?;
+    let changed = sigma.keys().chain(tau.keys().filter(|var| !sigma.contains_key(var)));
+    let agree =
+        changed.map(|var| sigma.get(var).unwrap_or(var).equals(tau.get(var).unwrap_or(var)));
+    rule.conclude(first.store().join(Op::And, agree).implies(&first.equals(second)))
+}
+
+/// From `a <= b` and `b <= c`, `a <= c`.
+pub fn transitivity(lower: &Thm, upper: &Thm) -> Result {
+    let rule = Inference::new("transitivity", [lower, upper], [])?;
+    let [a, b] = rule.parts(lower.conclusion(), Op::Le, "a <= b")?;
+    let [_, c] = rule.parts(upper.conclusion(), Op::Le, "b <= c")?;
+    rule.expect(upper, b.at_most(c), "b <= c")?;
+    rule.conclude(a.at_most(c))
+}

@@ -1,0 +1,144 @@
+//! What operators and judgments mean, as theorems.
+
+use crate::thm::{Inference, Result};
+use crate::{Mode, Op, Symbol, Term, Thm, Type};
+
+/// The property that defines the term's operator. For a call, `Let`, `At`, `In`, `%`, an equation of
+/// numbers and every judgment but `always` and `ordinary`, that is an equation `term = …`.
+pub fn meaning(term: &Term) -> Result {
+    let rule = Inference::new("meaning", [], [term])?;
+    let claim = definition(term).map(|body| term.equals(&body)).or_else(|| characterisation(term));
+    let claim = claim.ok_or_else(|| rule.reject("an operator with a definition", term))?;
+    rule.conclude(claim)
+}
+
+fn definition(term: &Term) -> Option<Term> {
+    let store = term.store();
+    let zero = store.number(0);
+    let local = |name, ty| store.leaf(Op::Local(Symbol::new(name, ty)));
+    let post = || local("P", Type::Expectation);
+    let for_sound_posts =
+        |claim: Term| Op::Forall.of([&post(), &Op::Sound.of([&post()]).implies(&claim.always())]);
+    Some(match (term.op(), term.args()) {
+        (Op::Call, _) => term.called()?,
+        (Op::Let, [local, value, body]) => body.bind(local, value),
+        (Op::At, [inner, update]) => inner.after(update),
+        (Op::In, [member, set]) => member.membership(set),
+        (Op::Mod, [a, b]) => {
+            let size = Op::Max.of([b, &zero.minus(b)]).simplified();
+            let quotient = a.times(&Op::Inverse.of([&size]).simplified());
+            a.minus(&size.times(&Op::Floor.of([&quotient])))
+        }
+        (Op::Eq, [a, b]) => a.at_most(b).and(&b.at_most(a)),
+        (Op::Sound, [p]) => {
+            zero.at_most(p).always().and(&Op::BoundOf.of([p]).below(&store.leaf(Op::Infinity)))
+        }
+        (&Op::Feasible(mode), [a]) => {
+            let bounded = a.transform(mode, &post()).at_most(&Op::BoundOf.of([&post()]));
+            Op::Forall.of([&post(), &bounded.always()])
+        }
+        (Op::MonoTrans(_), _) => store.bool(true),
+        (&Op::Scaling(mode), [a]) => {
+            let c = local("c", Type::Real);
+            let scales =
+                a.transform(mode, &c.times(&post())).equals(&c.times(&a.transform(mode, &post())));
+            Op::Forall.of([&c, &zero.below(&c).implies(&for_sound_posts(scales))])
+        }
+        (&Op::Healthy(mode), [a]) => {
+            let parts = [Op::Feasible(mode), Op::MonoTrans(mode), Op::Scaling(mode)];
+            store.join(Op::And, parts.map(|part| part.of([a])))
+        }
+        (Op::WellDef, [a]) => {
+            let below = a.transform(Mode::Wp, &post()).at_most(&a.transform(Mode::Wlp, &post()));
+            let [strict, liberal] = [Mode::Wp, Mode::Wlp].map(|mode| Op::Healthy(mode).of([a]));
+            Op::And.of([&strict, &liberal, &for_sound_posts(below)])
+        }
+        (Op::SubDistrib, [a]) => {
+            let (p, q) = (post(), local("Q", Type::Expectation));
+            let [p_small, q_small] = [&p, &q].map(|post| post.at_most(&store.number(1)).always());
+            let joint = a.transform(Mode::Wlp, &p).pconj(&a.transform(Mode::Wp, &q));
+            let law = joint.at_most(&a.transform(Mode::Wp, &p.pconj(&q))).always();
+            Op::Forall.of([&p, &Op::Forall.of([&q, &p_small.implies(&q_small.implies(&law))])])
+        }
+        (Op::Triple, [p, a, q]) => p.at_most(&a.transform(Mode::Wp, q)).always(),
+        (Op::RefinedBy, [a, b]) => {
+            for_sound_posts(a.transform(Mode::Wp, &post()).at_most(&b.transform(Mode::Wp, &post())))
+        }
+        (Op::Hoare, [p, m, q]) => p.implies(&m.ensures(q)).always(),
+        (Op::NoFail, [p, m]) => p.implies(&m.fails().not()).always(),
+        _ => return None,
+    })
+}
+
+fn characterisation(term: &Term) -> Option<Term> {
+    let store = term.store();
+    let (zero, one) = (store.number(0), store.number(1));
+    Some(match (term.op(), term.args()) {
+        (Op::If, [c, a, b]) => c.select(&term.equals(a), &term.equals(b)),
+        (op @ (Op::Min | Op::Max), args) => {
+            let within =
+                |a: &Term, b: &Term| if *op == Op::Min { a.at_most(b) } else { b.at_most(a) };
+            let attained = store.join(Op::Or, args.iter().map(|arg| within(arg, term)));
+            store.join(Op::And, args.iter().map(|arg| within(term, arg)).chain([attained]))
+        }
+        (Op::Floor, [a]) => term.at_most(a).and(&a.below(&term.plus(&one))),
+        (Op::Inverse, [a]) => {
+            a.equals(&zero).select(&term.equals(&zero), &a.times(term).equals(&one))
+        }
+        (Op::FinitePart, [a]) => {
+            let infinity = store.leaf(Op::Infinity);
+            let is_real = zero.minus(&infinity).below(a).and(&a.below(&infinity));
+            is_real.select(&term.equals(a), &term.equals(&zero))
+        }
+        (Op::BoundOf, [a]) => a.at_most(term),
+        (Op::Always, [c]) => term.implies(c),
+        (Op::Ordinary, [a]) => term.implies(&Op::WellDef.of([a]).and(&Op::SubDistrib.of([a]))),
+        _ => return None,
+    })
+}
+
+/// `⊢ 0 <= a`, where [`Term::is_nonnegative`] says so.
+pub fn nonnegative(term: &Term) -> Result {
+    let rule = Inference::new("nonnegative", [], [term])?;
+    rule.require(term.is_nonnegative(), "a term of non-negative shape", term)?;
+    rule.conclude(term.store().number(0).at_most(term))
+}
+
+/// From `R ⊫ b`, where b does not read the state, `bound_of(R) <= b⁺`.
+pub fn bound_of_least(bounded: &Thm) -> Result {
+    let rule = Inference::new("bound_of_least", [bounded], [])?;
+    let [post, bound] = rule.parts(bounded.conclusion(), Op::Le, "R <= b")?;
+    rule.require(!bound.reads_state(), "a bound that does not read the state", bound)?;
+    rule.conclude(Op::BoundOf.of([post]).at_most(&bound.clamped()))
+}
+
+impl Term {
+    /// The body of a call's definition, with its parameters holding the arguments.
+    pub(crate) fn called(&self) -> Option<Term> {
+        let (definition, arguments) =
+            self.args().split_first().filter(|_| *self.op() == Op::Call)?;
+        let (body, params) = definition.args().split_last()?;
+        let bindings = params.iter().zip(arguments).rev();
+        Some(bindings.fold(body.clone(), |body, (param, argument)| body.bind(param, argument)))
+    }
+
+    /// `self in set`, with the set's operator spelt out.
+    pub(crate) fn membership(&self, set: &Term) -> Term {
+        let store = self.store();
+        match (set.op(), set.args()) {
+            (Op::Range, [lo, hi]) => {
+                let whole = Symbol::new("d", Type::Int);
+                let is_whole = self.equals(&store.leaf(Op::Local(whole)).stored(self));
+                let bounds = [lo.at_most(self), self.at_most(hi)];
+                store.join(
+                    Op::And,
+                    bounds.into_iter().chain((!self.is_integer()).then_some(is_whole)),
+                )
+            }
+            (Op::Without, [kept, removed]) => {
+                Op::In.of([self, kept]).and(&Op::In.of([self, removed]).not())
+            }
+            (_, members) => store.join(Op::Or, members.iter().map(|member| self.equals(member))),
+        }
+    }
+}

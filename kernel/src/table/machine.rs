@@ -1,0 +1,207 @@
+//! A program as a graph of instructions over concrete values.
+
+use crate::arith::Split;
+use crate::thm::{Inference, Result};
+use crate::{Defect, Error, MAX_WIDTH, Mode, Op, Symbol, Term, TermMap, Type};
+
+/// One step of a [`Machine`]. A `usize` that is no slot is the index of the next instruction.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub enum Instruction {
+    /// End, with ∞ if the condition holds and with the number if not.
+    Exit(Term, Term),
+    /// Abort, under this post.
+    Abort(Term),
+    /// The head of a loop under this post.
+    Loop(Term, usize),
+    /// Give these slots these values, all at once.
+    Assign(Vec<(usize, Term)>, usize),
+    /// Go by a condition.
+    Branch(Term, usize, usize),
+    /// Go the first way with this probability, which lies in \[0, 1\].
+    Coin(Term, usize, usize),
+    /// Go the worse way.
+    Demon(usize, usize),
+    /// Add this cost, which is not negative.
+    Tick(Term, usize),
+    /// Put a member of a set in a slot.
+    Pick {
+        /// Whether each member is as likely, or the demon chooses.
+        is_uniform: bool,
+        /// The slot.
+        slot: usize,
+        /// The set.
+        set: Term,
+        /// Where to go on.
+        next: usize,
+        /// Where to go if the set is empty.
+        if_empty: usize,
+    },
+}
+
+/// The instructions that compute a `wp` or `wlp`. Every cycle passes an [`Instruction::Loop`].
+///
+/// A state gives each slot a value or leaves it unknown. Truth values are 0 and 1.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Machine {
+    /// The instructions.
+    pub instructions: Vec<Instruction>,
+    /// The first one to run.
+    pub start: usize,
+    /// The slot of each variable and param.
+    pub slots: TermMap<usize>,
+    /// The params among them that stand for bound names.
+    pub bound_names: Vec<Term>,
+    /// Which transformer it computes.
+    pub mode: Mode,
+    /// The post, below any further transformers of that mode.
+    pub post: Term,
+}
+
+impl Machine {
+    /// The machine for `wp(a, R)` or `wlp(a, R)`, where a has no `mu`, `exec`, primitive or opaque part.
+    pub fn new(term: &Term) -> std::result::Result<Self, Error> {
+        let rule = Inference::new("table", [], [term])?;
+        let &Op::Wp(mode) = term.op() else {
+            return Err(rule.reject("wp(a, R) or wlp(a, R)", term));
+        };
+        let (mut post, mut stages) = (term, Vec::new());
+        while let Some([program, next]) = post.as_op(term.op()) {
+            stages.push((program, next));
+            post = next;
+        }
+        let mut machine = Self {
+            instructions: Vec::new(),
+            start: 0,
+            slots: TermMap::default(),
+            bound_names: Vec::new(),
+            mode,
+            post: post.clone(),
+        };
+        term.map(&mut |part| {
+            if matches!(part.op(), Op::Var(_) | Op::Param(_)) {
+                machine.slot(part);
+            }
+            None
+        });
+        let exit = Split::of(&inlined(&post.clamped()), &mut TermMap::default());
+        let exit = exit.ok_or_else(|| rule.reject("a post that can be evaluated", post))?;
+        machine.push(Instruction::Exit(exit.top.simplified(), exit.real.simplified()));
+        for (program, post) in stages.into_iter().rev() {
+            machine.start = machine.compile(&rule, program, post, machine.start)?;
+        }
+        Ok(machine)
+    }
+
+    fn slot(&mut self, symbol: &Term) -> usize {
+        let next = self.slots.len();
+        *self.slots.entry(symbol.clone()).or_insert(next)
+    }
+
+    fn push(&mut self, instruction: Instruction) -> usize {
+        self.instructions.push(instruction);
+        self.instructions.len() - 1
+    }
+
+    /// A new param to stand for a local, and its slot.
+    fn fresh(&mut self, local: &Term, ty: Type) -> (Term, usize) {
+        let mut name = format!("#{}", self.slots.len());
+        loop {
+            let param = local.store().leaf(Op::Param(Symbol::new(&name, ty)));
+            if !self.slots.contains_key(&param) {
+                self.bound_names.push(param.clone());
+                return (param.clone(), self.slot(&param));
+            }
+            name.push('#');
+        }
+    }
+
+    /// Adds the instructions for `program`, followed by `next`, which computes `post`.
+    fn compile(
+        &mut self,
+        rule: &Inference,
+        program: &Term,
+        post: &Term,
+        next: usize,
+    ) -> Result<usize> {
+        if self.instructions.len() > 10 * MAX_WIDTH {
+            return Err(rule.defect(Defect::TooWide));
+        }
+        let (store, mode) = (program.store(), self.mode);
+        let unknown =
+            || rule.reject("a program without mu, exec, primitives or opaque parts", program);
+        let instruction = match (program.op(), program.args()) {
+            (Op::Abort, _) => Instruction::Abort(post.clone()),
+            (Op::Tick, [cost]) if mode == Mode::Wp => {
+                Instruction::Tick(inlined(&cost.clamped()), next)
+            }
+            (Op::Skip | Op::Tick | Op::Assign, _) => {
+                let changes =
+                    program.assigned().map(|(var, value)| (self.slot(&var), inlined(&value)));
+                Instruction::Assign(changes.collect(), next)
+            }
+            (Op::Call, _) => {
+                return self.compile(rule, &program.called().ok_or_else(unknown)?, post, next);
+            }
+            (Op::Seq, [a, b]) => {
+                let middle = self.compile(rule, b, post, next)?;
+                return self.compile(rule, a, &b.transform(mode, post), middle);
+            }
+            (Op::If | Op::Coin | Op::Demon, [choice @ .., a, b]) => {
+                let (a, b) =
+                    (self.compile(rule, a, post, next)?, self.compile(rule, b, post, next)?);
+                match (program.op(), choice) {
+                    (Op::If, [guard]) => Instruction::Branch(inlined(guard), a, b),
+                    (_, [p]) => Instruction::Coin(
+                        inlined(&Op::Min.of([&store.number(1), &p.clamped()])),
+                        a,
+                        b,
+                    ),
+                    _ => Instruction::Demon(a, b),
+                }
+            }
+            (Op::While, [guard, body, ..]) => {
+                let head = self.push(Instruction::Abort(post.clone()));
+                let round = self.compile(rule, body, &program.transform(mode, post), head)?;
+                let test = self.push(Instruction::Branch(inlined(guard), round, next));
+                self.instructions[head] = Instruction::Loop(post.clone(), test);
+                return Ok(head);
+            }
+            (Op::Let, [local, value, body]) => {
+                let (name, slot) = self.fresh(local, local.symbol().ok_or_else(unknown)?.ty);
+                let next = self.compile(rule, &body.bind(local, &name), post, next)?;
+                Instruction::Assign(vec![(slot, inlined(&local.stored(value)))], next)
+            }
+            (op @ (Op::Choose | Op::Sample), [local, set, body]) => {
+                let (member, slot) = self.fresh(local, Type::Real);
+                let next = self.compile(rule, &Op::Let.of([local, &member, body]), post, next)?;
+                let if_empty = self.push(Instruction::Abort(post.clone()));
+                Instruction::Pick {
+                    is_uniform: *op == Op::Sample,
+                    slot,
+                    set: inlined(set),
+                    next,
+                    if_empty,
+                }
+            }
+            _ => return Err(unknown()),
+        };
+        Ok(self.push(instruction))
+    }
+}
+
+fn inlined(expression: &Term) -> Term {
+    fn expand(term: &Term, calls: &mut TermMap<Term>) -> Term {
+        term.map(&mut |part| {
+            if !calls.contains_key(part)
+                && let Some(body) = part.called()
+            {
+                let body = expand(&body, calls);
+                calls.insert(part.clone(), body);
+            }
+            (!part.is_pointwise()).then(|| calls.get(part).unwrap_or(part).clone())
+        })
+    }
+    expand(expression, &mut TermMap::default()).simplified()
+}

@@ -1,0 +1,81 @@
+//! Limits on a search: counted steps, which decide, and the clock or the user, which only abort.
+
+use std::cell::Cell;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Instant;
+
+/// Why a search ended early.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Stop {
+    /// The steps of this turn are used up.
+    #[error("the search ran out of steps")]
+    OutOfSteps,
+    /// The deadline has passed.
+    #[error("the time limit was reached")]
+    Timeout,
+    /// The user asked to stop.
+    #[error("interrupted")]
+    Interrupted,
+}
+
+/// What a search may still spend. A step is meant to take about a microsecond.
+#[derive(Debug, Default)]
+pub struct Budget {
+    spent: Cell<u64>,
+    limit: Cell<Option<u64>>,
+    next_clock_check: Cell<u64>,
+    deadline: Option<Instant>,
+    interrupt: Option<Arc<AtomicBool>>,
+}
+
+impl Budget {
+    /// A budget that ends at the deadline or when the flag is set, and has no limit on steps.
+    pub fn new(deadline: Option<Instant>, interrupt: Option<Arc<AtomicBool>>) -> Self {
+        Self { deadline, interrupt, ..Self::default() }
+    }
+
+    /// The steps spent so far.
+    pub fn spent(&self) -> u64 {
+        self.spent.get()
+    }
+
+    /// Counts steps, and fails if the search has to end.
+    pub fn spend(&self, steps: u64) -> Result<(), Stop> {
+        const STEPS_BETWEEN_CLOCK_CHECKS: u64 = 256;
+        let spent = self.spent.get().saturating_add(steps);
+        self.spent.set(spent);
+        if spent >= self.next_clock_check.get() {
+            if self.interrupt.as_ref().is_some_and(|flag| flag.load(Ordering::Relaxed)) {
+                return Err(Stop::Interrupted);
+            }
+            if self.deadline.is_some_and(|deadline| deadline <= Instant::now()) {
+                return Err(Stop::Timeout);
+            }
+            self.next_clock_check.set(spent.saturating_add(STEPS_BETWEEN_CLOCK_CHECKS));
+        }
+        if self.limit.get().is_some_and(|limit| spent > limit) {
+            Err(Stop::OutOfSteps)
+        } else {
+            Ok(())
+        }
+    }
+
+    /// Gives `search` a turn of at most `steps`. There is no result if it needed more.
+    pub fn turn<T>(
+        &self,
+        steps: u64,
+        search: impl FnOnce() -> Result<T, crate::Error>,
+    ) -> Result<Option<T>, crate::Error> {
+        let outer = self.limit.get();
+        let own = self.spent().saturating_add(steps);
+        self.limit.set(Some(outer.map_or(own, |outer| outer.min(own))));
+        let result = search();
+        self.limit.set(outer);
+        match result {
+            Err(crate::Error::Stopped(Stop::OutOfSteps)) => Ok(self.spend(0).map(|()| None)?),
+            other => other.map(Some),
+        }
+    }
+}
