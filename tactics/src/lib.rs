@@ -1,5 +1,6 @@
 //! Untrusted proof search: everything here ends in calls to the kernel.
 
+pub mod arith;
 mod budget;
 mod error;
 

@@ -1,0 +1,77 @@
+//! The decision procedure for arithmetic.
+//!
+//! It is complete for linear arithmetic over integers and reals with conditionals, `min`, `max`,
+//! `floor`, `%` by a constant and ∞, and does its best with products and quotients. Any other term,
+//! such as a `wp` or a folded definition, is an unknown of which only the shape is used.
+
+mod farkas;
+mod form;
+mod lattice;
+#[allow(dead_code)]
+pub(crate) mod lp;
+mod model;
+mod monomial;
+mod nonlinear;
+mod sat;
+mod simplex;
+mod solver;
+
+use pgcl_kernel::{Defect, Term, Thm};
+
+use crate::{Budget, Error, Result};
+pub use model::{Model, Value};
+use solver::{Outcome, Solver};
+
+impl From<Defect> for Error {
+    fn from(defect: Defect) -> Self {
+        Self::failed(&defect.to_string(), [])
+    }
+}
+
+/// Whether a goal follows from some facts.
+#[derive(Clone, Debug)]
+pub enum Verdict {
+    /// It does. The theorem has the hypotheses of the facts that were needed.
+    Proved(Thm),
+    /// Here the facts are true and the goal is false.
+    Counterexample(Model),
+    /// Neither was found, which takes a product or quotient of unknowns.
+    Unknown,
+}
+
+/// Whether some conditions can be true together.
+#[derive(Clone, Debug)]
+pub enum Satisfiability {
+    /// Here they are.
+    Model(Model),
+    /// They cannot.
+    None,
+    /// Neither was found, which takes a product or quotient of unknowns.
+    Unknown,
+}
+
+/// Proves a goal from facts about the same state, or finds a counterexample.
+pub fn decide(facts: &[Thm], goal: &Term, budget: &Budget) -> Result<Verdict> {
+    let mut solver = Solver::new(goal.store(), budget);
+    solver.assume(goal, false)?;
+    facts.iter().try_for_each(|fact| solver.assume_fact(fact))?;
+    Ok(match solver.solve()? {
+        Outcome::Refuted(empty_clause) => Verdict::Proved(solver.prove(goal, empty_clause)?),
+        Outcome::Model(model) => Verdict::Counterexample(model),
+        Outcome::Unknown => Verdict::Unknown,
+    })
+}
+
+/// Looks for a model of some conditions, and proves nothing if there is none.
+pub fn satisfy(conditions: &[Term], budget: &Budget) -> Result<Satisfiability> {
+    let Some(first) = conditions.first() else {
+        return Ok(Satisfiability::Model(Model::default()));
+    };
+    let mut solver = Solver::new(first.store(), budget);
+    conditions.iter().try_for_each(|condition| solver.assume(condition, true))?;
+    Ok(match solver.solve()? {
+        Outcome::Refuted(_) => Satisfiability::None,
+        Outcome::Model(model) => Satisfiability::Model(model),
+        Outcome::Unknown => Satisfiability::Unknown,
+    })
+}

@@ -1,0 +1,233 @@
+//! Refuting polynomial constraints: rewrite them into simpler ones, then look for a linear
+//! contradiction among their products.
+
+mod eliminate;
+mod multiply;
+
+use std::collections::BTreeSet;
+
+use pgcl_kernel::{Constraint, Op, Polynomial, Rational, Relation, Store, Term, TermMap};
+
+use super::farkas::Relaxation;
+use super::monomial::factors;
+use super::{Error, Result};
+use crate::budget::Budget;
+
+/// The most monomials that a derived fact may have.
+const LARGEST_FACT: usize = 600;
+/// How many broken products join the linear program at a time.
+const PRODUCTS_PER_ROUND: usize = 24;
+/// How many products may join it in all.
+const MOST_PRODUCTS_IN_USE: usize = 400;
+
+/// A product of facts and a multiplier, which is squared unless one of the facts is an equation.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Multiple {
+    pub facts: Vec<usize>,
+    pub multiplier: Option<Term>,
+}
+
+impl Multiple {
+    fn of(fact: usize) -> Self {
+        Self { facts: vec![fact], multiplier: None }
+    }
+}
+
+/// A constraint that is given, or a linear consequence of some multiples of earlier facts.
+pub(super) struct Fact {
+    pub constraint: Constraint,
+    /// Empty for a given fact.
+    pub reasons: Vec<Multiple>,
+}
+
+/// The comparison that says so of a polynomial.
+pub(super) fn comparison(store: &Store, polynomial: &Polynomial, relation: Relation) -> Term {
+    let (zero, term) = (store.number(0), polynomial.to_term(store));
+    match relation {
+        Relation::Zero => zero.equals(&term),
+        Relation::NonNegative => zero.at_most(&term),
+        Relation::Positive => zero.below(&term),
+    }
+}
+
+pub(super) struct Refuter<'a> {
+    /// The given facts, then the derived ones.
+    pub facts: Vec<Fact>,
+    given: usize,
+    /// The facts that have not been replaced by simpler ones.
+    current: Vec<usize>,
+    store: &'a Store,
+    budget: &'a Budget,
+}
+
+impl<'a> Refuter<'a> {
+    /// The constraints are scaled and rounded as the kernel does it.
+    pub fn new(given: Vec<Constraint>, store: &'a Store, budget: &'a Budget) -> Self {
+        let facts: Vec<Fact> =
+            given.into_iter().map(|constraint| Fact { constraint, reasons: Vec::new() }).collect();
+        Self { current: (0..facts.len()).collect(), given: facts.len(), facts, store, budget }
+    }
+
+    /// Multiples of the facts that are linearly inconsistent. Tangents are tried at `point`.
+    pub fn refute(&mut self, point: &TermMap<Rational>) -> Result<Option<Vec<Multiple>>> {
+        self.join_equations()?;
+        let given = self.current.clone();
+        let has_reciprocal = self.factors().iter().any(|factor| *factor.op() == Op::Inverse);
+        // Clearing denominators loses nothing, but may raise the degree out of reach.
+        for clears in [true, false].into_iter().filter(|&clears| has_reciprocal || !clears) {
+            self.current = given.clone();
+            match self.attempt(clears, point) {
+                Ok(None) | Err(Error::Failed(_)) => {}
+                outcome => return outcome,
+            }
+        }
+        Ok(None)
+    }
+
+    fn attempt(
+        &mut self,
+        clears: bool,
+        point: &TermMap<Rational>,
+    ) -> Result<Option<Vec<Multiple>>> {
+        if clears {
+            self.clear_denominators()?;
+        }
+        self.substitute_equations()?;
+        let mut in_use: Vec<Multiple> =
+            self.current.iter().map(|&fact| Multiple::of(fact)).collect();
+        let mut relaxation = self.relaxation();
+        let mut conflict = relaxation.refute(self.budget)?;
+        let mut spare = Vec::new();
+        if conflict.is_none() {
+            for multiple in self.candidates(&mut relaxation, point)? {
+                spare.push((self.expand(&multiple)?, multiple));
+            }
+        }
+        while conflict.is_none() && in_use.len() < self.current.len() + MOST_PRODUCTS_IN_USE {
+            self.budget.spend(1 + spare.len() as u64)?;
+            let broken = spare.extract_if(.., |(constraint, _)| relaxation.breaks(constraint));
+            let broken: Vec<_> = broken.take(PRODUCTS_PER_ROUND).collect();
+            if broken.is_empty() {
+                break;
+            }
+            for (constraint, multiple) in broken {
+                relaxation.add(&constraint);
+                in_use.push(multiple);
+            }
+            conflict = relaxation.refute(self.budget)?;
+        }
+        Ok(conflict
+            .map(|conflict| conflict.iter().map(|(index, _)| in_use[*index].clone()).collect()))
+    }
+
+    /// The derived facts that some multiples rest on, in order, each left with the reasons it needs.
+    pub fn derived_facts_behind(&mut self, multiples: &[Multiple]) -> Result<Vec<usize>> {
+        let mut pending: BTreeSet<usize> =
+            multiples.iter().flat_map(|multiple| multiple.facts.clone()).collect();
+        let mut derived = Vec::new();
+        while let Some(fact) = pending.pop_last().filter(|&fact| fact >= self.given) {
+            self.drop_idle_reasons(fact)?;
+            pending.extend(self.facts[fact].reasons.iter().flat_map(|reason| &reason.facts));
+            derived.push(fact);
+        }
+        derived.reverse();
+        Ok(derived)
+    }
+
+    fn drop_idle_reasons(&mut self, fact: usize) -> Result<()> {
+        let Fact { constraint, reasons } = &self.facts[fact];
+        if constraint.relation == Relation::Zero
+            || reasons.iter().any(|reason| reason.multiplier.is_some())
+        {
+            return Ok(());
+        }
+        let mut relaxation = Relaxation::default();
+        for reason in reasons {
+            relaxation.add(&self.expand(reason)?);
+        }
+        relaxation.add(&Constraint::of(
+            &comparison(self.store, &constraint.polynomial, constraint.relation),
+            false,
+        )?);
+        if let Some(conflict) = relaxation.refute(self.budget)? {
+            self.facts[fact].reasons =
+                conflict.iter().filter_map(|(index, _)| reasons.get(*index).cloned()).collect();
+        }
+        Ok(())
+    }
+
+    fn constraint(&self, fact: usize) -> &Constraint {
+        &self.facts[fact].constraint
+    }
+
+    fn polynomial(&self, fact: usize) -> &Polynomial {
+        &self.constraint(fact).polynomial
+    }
+
+    fn monomials(&self) -> BTreeSet<Term> {
+        self.current
+            .iter()
+            .flat_map(|&fact| self.polynomial(fact).monomials.keys().cloned())
+            .collect()
+    }
+
+    /// The factors of the current facts' products.
+    fn factors(&self) -> BTreeSet<Term> {
+        let products = self.monomials().into_iter().filter(|monomial| factors(monomial).len() > 1);
+        products.flat_map(|product| product.args().to_vec()).collect()
+    }
+
+    fn relaxation(&self) -> Relaxation {
+        let mut relaxation = Relaxation::default();
+        self.current.iter().for_each(|&fact| relaxation.add(self.constraint(fact)));
+        relaxation
+    }
+
+    fn normalise(&self, polynomial: &Polynomial, relation: Relation) -> Result<Constraint> {
+        self.budget.spend(1 + polynomial.monomials.len() as u64)?;
+        if polynomial.monomials.len() > LARGEST_FACT {
+            return Err(pgcl_kernel::Defect::TooWide.into());
+        }
+        Ok(Constraint::of(&comparison(self.store, polynomial, relation), true)?)
+    }
+
+    fn derive(
+        &mut self,
+        polynomial: &Polynomial,
+        relation: Relation,
+        reasons: Vec<Multiple>,
+    ) -> Result<usize> {
+        self.facts.push(Fact { constraint: self.normalise(polynomial, relation)?, reasons });
+        Ok(self.facts.len() - 1)
+    }
+
+    fn expand(&self, multiple: &Multiple) -> Result<Constraint> {
+        let constraint = product(
+            multiple.facts.iter().map(|&fact| self.constraint(fact)),
+            multiple.multiplier.as_ref(),
+        )?;
+        self.budget.spend((multiple.facts.len() * constraint.polynomial.monomials.len()) as u64)?;
+        Ok(constraint)
+    }
+}
+
+/// What follows for the product of some constraints' polynomials and a multiplier, which is squared
+/// unless one of them is an equation.
+pub(super) fn product<'c>(
+    constraints: impl IntoIterator<Item = &'c Constraint>,
+    multiplier: Option<&Term>,
+) -> Result<Constraint> {
+    let (mut polynomial, mut relation) = (Polynomial::from(Rational::ONE), Relation::Positive);
+    for factor in constraints {
+        (polynomial, relation) =
+            (polynomial.times(&factor.polynomial)?, relation.min(factor.relation));
+    }
+    if let Some(multiplier) = multiplier {
+        let multiplier = Polynomial::of(multiplier)?;
+        polynomial = polynomial.times(&multiplier)?;
+        if relation != Relation::Zero {
+            (polynomial, relation) = (polynomial.times(&multiplier)?, Relation::NonNegative);
+        }
+    }
+    Ok(Constraint { polynomial, relation })
+}

@@ -1,0 +1,129 @@
+//! From a solution of the simplex to a model, or to the reason why it is none.
+
+use std::collections::BTreeMap;
+
+use pgcl_kernel::{Op, Rational, Sort, Term, TermSet, rules};
+
+use super::agenda::Duty;
+use super::{Outcome, Progress, Result, Solver};
+use crate::arith::model::{Evaluator, Model, Value, underlying};
+
+/// Whether a model has to give a term its value.
+fn is_unknown(term: &Term) -> bool {
+    match term.op() {
+        Op::Number(_) | Op::Infinity | Op::Bool(_) => false,
+        Op::At | Op::Let => term.simplified() == *term,
+        _ => !term.is_pointwise() && matches!(term.sort(), Sort::Bool | Sort::Number),
+    }
+}
+
+impl Solver<'_> {
+    /// Looks at an assignment that closes every duty and that the simplex accepts.
+    pub(super) fn examine_candidate(&mut self) -> Result<Progress> {
+        self.budget.spend(1 + self.columns.len() as u64 / 8)?;
+        let solution = self.simplex.solution();
+        let Some(point) = self.integer_point(&solution)? else { return Ok(Progress::Refined) };
+        let model = self.model_at(&point);
+        if self.enforce_congruence(&model)? {
+            return Ok(Progress::Refined);
+        }
+        if self.is_model(&model)? {
+            return Ok(Progress::Finished(Outcome::Model(self.completed(model))));
+        }
+        self.refine_products(&solution)
+    }
+
+    /// The values of the needed unknowns.
+    fn model_at(&self, point: &[Rational]) -> Model {
+        let mut model = Model::default();
+        for column in self.agenda.needed_columns() {
+            let Some(monomial) = &self.columns[column].monomial else { continue };
+            let unknown = monomial.as_op(&Op::FinitePart).map_or(monomial, |[inner]| inner);
+            if is_unknown(unknown) {
+                model.insert(unknown.clone(), Value::Number(point[column].clone()));
+            }
+        }
+        for lit in self.agenda.needed_lits() {
+            let Some(literal) = &self.propositions[lit.variable()].literal else { continue };
+            let holds = literal.holds == lit.is_positive();
+            match literal.atom.as_op(&Op::Le) {
+                Some([top, unknown]) if *top.op() == Op::Infinity && is_unknown(unknown) => {
+                    if holds {
+                        model.insert(unknown.clone(), Value::Infinity);
+                    } else if model.get(unknown).is_none() {
+                        model.insert(unknown.clone(), Value::Number(Rational::ZERO));
+                    }
+                }
+                _ if is_unknown(&literal.atom) => {
+                    model.insert(literal.atom.clone(), Value::Bool(holds))
+                }
+                _ => {}
+            }
+        }
+        model
+    }
+
+    /// Adds the congruences that the model breaks by giving one term two values in one state, and
+    /// says whether there were any.
+    fn enforce_congruence(&mut self, model: &Model) -> Result<bool> {
+        if !model.values().any(|(unknown, _)| *unknown.op() == Op::At) {
+            return Ok(false);
+        }
+        let mut evaluator = Evaluator::new(model);
+        let mut first_seen = BTreeMap::new();
+        let mut broken = Vec::new();
+        for (unknown, value) in model.values() {
+            let key = (underlying(unknown), evaluator.changes(unknown));
+            let (first, first_value) = *first_seen.entry(key).or_insert((unknown, value));
+            if first_value != value {
+                broken.push(rules::same_state(first, unknown)?);
+            }
+        }
+        self.budget.spend(evaluator.work())?;
+        broken.retain(|congruence| !self.theorems.contains_key(congruence.conclusion()));
+        if !broken.is_empty() {
+            self.restart();
+        }
+        for congruence in &broken {
+            let lit = self.theorem(congruence.clone())?;
+            self.assumptions.push((congruence.conclusion().clone(), true));
+            self.impose(Duty::one_of(vec![lit]));
+        }
+        Ok(!broken.is_empty())
+    }
+
+    fn is_model(&self, model: &Model) -> Result<bool> {
+        let mut evaluator = Evaluator::new(model);
+        let verdict = self
+            .assumptions
+            .iter()
+            .all(|(condition, holds)| evaluator.truth(condition) == Some(*holds));
+        self.budget.spend(1 + evaluator.work() / 4)?;
+        Ok(verdict)
+    }
+
+    /// The model, with values also for the unknowns that make no difference.
+    fn completed(&self, model: Model) -> Model {
+        let mut evaluator = Evaluator::new(&model);
+        let mut completed = model.clone();
+        let mut pending: Vec<&Term> =
+            self.assumptions.iter().map(|(condition, _)| condition).collect();
+        let mut seen = TermSet::default();
+        while let Some(term) = pending.pop() {
+            if !seen.insert(term.clone()) {
+                continue;
+            }
+            if let Some([_, update]) = term.as_op(&Op::At) {
+                pending.extend(update.args());
+            }
+            if term.is_pointwise() {
+                pending.extend(term.args());
+            } else if is_unknown(term)
+                && let Some(value) = evaluator.value(term)
+            {
+                completed.insert(term.clone(), value);
+            }
+        }
+        completed
+    }
+}
