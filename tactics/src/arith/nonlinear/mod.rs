@@ -12,9 +12,12 @@ use super::farkas::Relaxation;
 use super::monomial::factors;
 use super::{Error, Result};
 use crate::budget::Budget;
+use multiply::Candidates;
 
 /// The most monomials that a derived fact may have.
 const LARGEST_FACT: usize = 600;
+/// How often the monomials of the products become targets for further products.
+const GENERATIONS: usize = 3;
 /// How many broken products join the linear program at a time.
 const PRODUCTS_PER_ROUND: usize = 24;
 /// How many products may join it in all.
@@ -97,13 +100,31 @@ impl<'a> Refuter<'a> {
             self.current.iter().map(|&fact| Multiple::of(fact)).collect();
         let mut relaxation = self.relaxation();
         let mut conflict = relaxation.refute(self.budget)?;
-        let mut spare = Vec::new();
         if conflict.is_none() {
-            for multiple in self.candidates(&mut relaxation, point)? {
-                spare.push((self.expand(&multiple)?, multiple));
+            let mut candidates = Candidates::new(self, &mut relaxation, point)?;
+            let mut spare = Vec::new();
+            for _ in 0..GENERATIONS {
+                for multiple in candidates.next_generation(self)? {
+                    spare.push((self.expand(&multiple)?, multiple));
+                }
+                conflict = self.tighten(&mut relaxation, &mut spare, &mut in_use)?;
+                if conflict.is_some() {
+                    break;
+                }
             }
         }
-        while conflict.is_none() && in_use.len() < self.current.len() + MOST_PRODUCTS_IN_USE {
+        Ok(conflict
+            .map(|conflict| conflict.iter().map(|(index, _)| in_use[*index].clone()).collect()))
+    }
+
+    /// Puts to use the spare products that the relaxation's solution breaks, until it has none.
+    fn tighten(
+        &self,
+        relaxation: &mut Relaxation,
+        spare: &mut Vec<(Constraint, Multiple)>,
+        in_use: &mut Vec<Multiple>,
+    ) -> Result<Option<Vec<(usize, Rational)>>> {
+        while in_use.len() < self.current.len() + MOST_PRODUCTS_IN_USE {
             self.budget.spend(1 + spare.len() as u64)?;
             let broken = spare.extract_if(.., |(constraint, _)| relaxation.breaks(constraint));
             let broken: Vec<_> = broken.take(PRODUCTS_PER_ROUND).collect();
@@ -114,10 +135,11 @@ impl<'a> Refuter<'a> {
                 relaxation.add(&constraint);
                 in_use.push(multiple);
             }
-            conflict = relaxation.refute(self.budget)?;
+            if let Some(conflict) = relaxation.refute(self.budget)? {
+                return Ok(Some(conflict));
+            }
         }
-        Ok(conflict
-            .map(|conflict| conflict.iter().map(|(index, _)| in_use[*index].clone()).collect()))
+        Ok(None)
     }
 
     /// The derived facts that some multiples rest on, in order, each left with the reasons it needs.

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use pgcl_kernel::{Op, Polynomial, Rational, Relation, Term, TermMap};
+use pgcl_kernel::{Constraint, Op, Polynomial, Rational, Relation, Term, TermMap};
 
 use super::{Multiple, Refuter, Result};
 use crate::arith::farkas::Relaxation;
@@ -12,24 +12,117 @@ use crate::arith::simplex::Side;
 const MOST_CANDIDATES: usize = 2500;
 const MOST_TARGETS: usize = 400;
 const MOST_PRODUCTS_OF_BOUNDS: usize = 256;
+/// The most monomials in a linear fact that leads from one target to others.
+const LONGEST_LINK: usize = 3;
 
-/// Multiples without repeats, in the order they were found.
+/// A source of multiples of a refuter's current facts, the likeliest first.
 #[derive(Default)]
-struct Candidates {
-    list: Vec<Multiple>,
+pub(super) struct Candidates {
+    /// For each factor, the facts that give its tightest linear bounds.
+    bounds: TermMap<Vec<usize>>,
+    /// The monomials that the next generation is to bear on.
+    targets: Vec<Term>,
+    seen_targets: BTreeSet<Term>,
+    fresh: Vec<Multiple>,
     seen: BTreeSet<Multiple>,
 }
 
 impl Candidates {
+    pub fn new(
+        refuter: &mut Refuter,
+        relaxation: &mut Relaxation,
+        point: &TermMap<Rational>,
+    ) -> Result<Self> {
+        let mut candidates = Self { bounds: refuter.bounds(relaxation)?, ..Self::default() };
+        let mut monomials: Vec<Term> = refuter.monomials().into_iter().collect();
+        monomials.sort_by_key(|monomial| std::cmp::Reverse(factors(monomial).len()));
+        monomials.into_iter().for_each(|monomial| candidates.aim_at(monomial));
+        let mut next = 0;
+        while let Some(target) = candidates.targets.get(next).cloned() {
+            let divisors =
+                (0..target.args().len()).filter_map(|position| cofactor(&target, position));
+            divisors.for_each(|divisor| candidates.aim_at(divisor));
+            next += 1;
+        }
+        for root in refuter.square_roots(&candidates.targets, point)? {
+            candidates
+                .add(Multiple { facts: Vec::new(), multiplier: Some(root.to_term(refuter.store)) });
+        }
+        Ok(candidates)
+    }
+
+    /// The multiples for the present targets. The monomials that they bring in are the next ones.
+    pub fn next_generation(&mut self, refuter: &Refuter) -> Result<Vec<Multiple>> {
+        let targets = std::mem::take(&mut self.targets);
+        for target in &targets {
+            if !self.is_full() {
+                products_of_bounds(target.args(), &self.bounds)
+                    .into_iter()
+                    .for_each(|product| self.add(product));
+            }
+        }
+        for target in &targets {
+            refuter.budget.spend(1 + refuter.current.len() as u64)?;
+            refuter.current.iter().for_each(|&fact| self.lift(refuter, fact, target));
+        }
+        Ok(std::mem::take(&mut self.fresh))
+    }
+
+    /// Adds the multiples of a fact in which one of its monomials becomes the target.
+    fn lift(&mut self, refuter: &Refuter, fact: usize, target: &Term) {
+        let Constraint { polynomial, relation } = refuter.constraint(fact);
+        if self.is_full() || polynomial.monomials.len() == 1 && degree(polynomial) == 1 {
+            return;
+        }
+        let monomials = polynomial.monomials.keys();
+        for rest in monomials
+            .clone()
+            .filter_map(|monomial| divide(target, monomial))
+            .filter(|rest| !rest.is_empty())
+        {
+            if degree(polynomial) == 1 && monomials.len() <= LONGEST_LINK {
+                for monomial in monomials.clone() {
+                    let mut linked = [rest.as_slice(), std::slice::from_ref(monomial)].concat();
+                    linked.sort();
+                    self.aim_at(refuter.store.join(Op::Mul, linked));
+                }
+            }
+            let rest_term = refuter.store.join(Op::Mul, rest.clone());
+            if *relation == Relation::Zero {
+                self.add(Multiple { facts: vec![fact], multiplier: Some(rest_term) });
+                continue;
+            }
+            for mut product in products_of_bounds(&rest, &self.bounds) {
+                product.facts.push(fact);
+                self.add(product);
+            }
+            for &other in &refuter.current {
+                let Constraint { polynomial, relation } = refuter.constraint(other);
+                let leads = polynomial.monomials.contains_key(&rest_term)
+                    && degree(polynomial) == rest.len();
+                if leads && *relation != Relation::Zero {
+                    self.add(Multiple { facts: vec![fact, other], multiplier: None });
+                }
+            }
+        }
+    }
+
+    fn aim_at(&mut self, monomial: Term) {
+        let is_wanted = factors(&monomial).len() > 1 && self.seen_targets.len() < MOST_TARGETS;
+        if is_wanted && self.seen_targets.insert(monomial.clone()) {
+            self.targets.push(monomial);
+        }
+    }
+
     fn add(&mut self, mut multiple: Multiple) {
         multiple.facts.sort_unstable();
         if !self.is_full() && self.seen.insert(multiple.clone()) {
-            self.list.push(multiple);
+            self.fresh.push(multiple);
         }
     }
 
     fn is_full(&self) -> bool {
-        self.list.len() >= MOST_CANDIDATES
+        self.seen.len() >= MOST_CANDIDATES
     }
 }
 
@@ -74,36 +167,7 @@ fn products_of_bounds(factors: &[Term], bounds: &TermMap<Vec<usize>>) -> Vec<Mul
 }
 
 impl Refuter<'_> {
-    /// Multiples of the current facts, the likeliest first.
-    pub(super) fn candidates(
-        &mut self,
-        relaxation: &mut Relaxation,
-        point: &TermMap<Rational>,
-    ) -> Result<Vec<Multiple>> {
-        let bounds = self.bounds(relaxation)?;
-        let targets = self.targets();
-        let mut candidates = Candidates::default();
-        for root in self.square_roots(&targets, point)? {
-            candidates
-                .add(Multiple { facts: Vec::new(), multiplier: Some(root.to_term(self.store)) });
-        }
-        for target in &targets {
-            products_of_bounds(target.args(), &bounds)
-                .into_iter()
-                .for_each(|product| candidates.add(product));
-        }
-        for target in &targets {
-            self.budget.spend(1 + self.current.len() as u64)?;
-            for &fact in &self.current {
-                if !candidates.is_full() {
-                    self.lift(fact, target, &bounds, &mut candidates);
-                }
-            }
-        }
-        Ok(candidates.list)
-    }
-
-    /// For each factor, the facts that give its tightest linear bounds.
+    /// Derives each factor's tightest linear bounds.
     fn bounds(&mut self, relaxation: &mut Relaxation) -> Result<TermMap<Vec<usize>>> {
         let mut bounds: TermMap<Vec<usize>> = TermMap::default();
         for factor in self.factors() {
@@ -124,66 +188,6 @@ impl Refuter<'_> {
             }
         }
         Ok(bounds)
-    }
-
-    /// The products in the current facts, and then the products that divide them.
-    fn targets(&self) -> Vec<Term> {
-        let mut seen = self.monomials();
-        let mut targets: Vec<Term> =
-            seen.iter().filter(|monomial| factors(monomial).len() > 1).cloned().collect();
-        targets.sort_by_key(|target| std::cmp::Reverse(target.args().len()));
-        let mut next = 0;
-        while let Some(target) = targets.get(next).filter(|_| targets.len() < MOST_TARGETS).cloned()
-        {
-            let divisors =
-                (0..target.args().len()).filter_map(|position| cofactor(&target, position));
-            targets.extend(
-                divisors
-                    .filter(|divisor| factors(divisor).len() > 1 && seen.insert(divisor.clone())),
-            );
-            next += 1;
-        }
-        targets.truncate(MOST_TARGETS);
-        targets
-    }
-
-    /// Adds the multiples of a fact in which one of its monomials becomes the target.
-    fn lift(
-        &self,
-        fact: usize,
-        target: &Term,
-        bounds: &TermMap<Vec<usize>>,
-        candidates: &mut Candidates,
-    ) {
-        let monomials = &self.polynomial(fact).monomials;
-        if monomials.len() == 1 && degree(self.polynomial(fact)) == 1 {
-            return;
-        }
-        for rest in monomials
-            .keys()
-            .filter_map(|monomial| divide(target, monomial))
-            .filter(|rest| !rest.is_empty())
-        {
-            let rest_term = self.store.join(Op::Mul, rest.clone());
-            if self.constraint(fact).relation == Relation::Zero {
-                candidates.add(Multiple { facts: vec![fact], multiplier: Some(rest_term) });
-                continue;
-            }
-            for mut product in products_of_bounds(&rest, bounds) {
-                product.facts.push(fact);
-                candidates.add(product);
-            }
-            let is_partner = |other: &usize| {
-                let polynomial = self.polynomial(*other);
-                let is_inequality = self.constraint(*other).relation != Relation::Zero;
-                is_inequality
-                    && polynomial.monomials.contains_key(&rest_term)
-                    && degree(polynomial) == rest.len()
-            };
-            for other in self.current.iter().copied().filter(is_partner) {
-                candidates.add(Multiple { facts: vec![fact, other], multiplier: None });
-            }
-        }
     }
 
     /// Polynomials whose squares may help: those that complete the squares of a quadratic fact,
