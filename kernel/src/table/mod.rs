@@ -37,8 +37,8 @@ pub struct Cut {
     pub instruction: usize,
     /// The slots that tell its states apart. All others are unknown there.
     pub slots: Vec<usize>,
-    /// The values of those slots, entry after entry.
-    pub keys: Vec<Rational>,
+    /// The values of those slots, entry after entry. One left unknown stands for any value.
+    pub keys: Vec<Option<Rational>>,
     /// The entries.
     pub entries: Vec<Entry>,
 }

@@ -61,13 +61,13 @@ pub(super) struct Run<'a> {
     fuel: u64,
 }
 
-fn key(cut: &Cut, row: usize) -> &[Rational] {
+fn key(cut: &Cut, row: usize) -> &[Option<Rational>] {
     &cut.keys[row * cut.slots.len()..][..cut.slots.len()]
 }
 
-fn hash<'k>(key: impl IntoIterator<Item = &'k Rational>) -> u64 {
+fn hash<'k>(key: impl IntoIterator<Item = &'k Option<Rational>>) -> u64 {
     let mut hasher = TermHasher::default();
-    key.into_iter().for_each(|part| part.hash(&mut hasher));
+    key.into_iter().flatten().for_each(|part| part.hash(&mut hasher));
     hasher.finish()
 }
 
@@ -116,7 +116,7 @@ impl<'a> Run<'a> {
         (self.rank, self.level, self.fuel) =
             (entry.rank, must_earn_infinity.then_some(entry.level), FUEL);
         for (&slot, value) in cut.slots.iter().zip(key(cut, row)) {
-            self.set(slot, Some(value.clone()));
+            self.set(slot, value.clone());
         }
         let Outcome { value, descends } = self.step(cut.instruction, 0)?;
         self.undo(0);
@@ -185,9 +185,9 @@ impl<'a> Run<'a> {
             (None, Instruction::Loop(..)) => None,
             (None, _) => return self.step(index, depth + 1),
             (Some((cut, rows)), _) => {
-                let here = || cut.slots.iter().map(|&slot| self.state[slot].as_ref());
-                let is_here = |&row: &usize| key(cut, row).iter().map(Some).eq(here());
-                rows.find(hash(here().flatten()), is_here).map(|&row| &cut.entries[row])
+                let here = || cut.slots.iter().map(|&slot| &self.state[slot]);
+                let is_here = |&row: &usize| key(cut, row).iter().eq(here());
+                rows.find(hash(here()), is_here).map(|&row| &cut.entries[row])
             }
         };
         Ok(match (entry, self.level) {
