@@ -5,6 +5,7 @@ mod diagnostic;
 mod limits;
 mod source;
 mod syntax;
+pub mod trace;
 
 pub use diagnostic::Diagnostic;
 pub use source::Source;

@@ -85,11 +85,11 @@ fn is_blank(character: char) -> bool {
     character.is_whitespace() || matches!(character, '\u{200b}' | '\u{2060}' | '\u{feff}')
 }
 
-pub(super) fn starts_word(character: char) -> bool {
+pub(crate) fn starts_word(character: char) -> bool {
     character == '_' || is_xid_start(character)
 }
 
-pub(super) fn continues_word(character: char) -> bool {
+pub(crate) fn continues_word(character: char) -> bool {
     // Unicode lets the middle dot continue a name, but `p·x` is a product.
     (is_xid_continue(character) && character != '·') || matches!(character, '\'' | '₀'..='₉')
 }

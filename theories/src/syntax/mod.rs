@@ -9,4 +9,5 @@ mod parser;
 mod statement;
 pub(crate) mod words;
 
+pub(crate) use lexer::{continues_word, starts_word};
 pub(crate) use parser::Parser;

@@ -1,0 +1,139 @@
+//! Writing a trace.
+
+use std::fs;
+use std::hash::BuildHasher;
+use std::io::Write;
+use std::ops::Range;
+use std::path::Path;
+
+use hashbrown::hash_table::Entry;
+use hashbrown::{DefaultHashBuilder, HashTable};
+use pgcl_kernel::{Step, Term, TermMap, Thm};
+use serde::Serialize;
+
+use super::evidence::{encode_certificate, encode_table};
+use super::format::{
+    Counts, EndRecord, FORMAT, Header, Id, LemmaRecord, StepRecord, TermRecord, VERSION,
+};
+use super::walk::{ThmMap, fold_proof, fold_term};
+use super::{Error, Lemma, Outcome};
+
+/// The trace of `lemmas`. It depends on their proofs alone, not on which steps share memory.
+///
+/// # Errors
+/// [`Error::NotRecorded`] if a theorem's store does not keep steps.
+pub fn encode(lemmas: &[Lemma]) -> Result<Vec<u8>, Error> {
+    let (mut writer, mut steps) = (Writer::default(), ThmMap::default());
+    append(&mut writer.text, &Header { format: FORMAT.to_owned(), version: VERSION });
+    for lemma in lemmas {
+        let mut proof = |root| {
+            fold_proof(root, &mut steps, |thm, step, premises| Ok(writer.step(thm, step, premises)))
+        };
+        let (theorem, refutation) = match &lemma.outcome {
+            Outcome::Theorem(theorem) => (Some(proof(theorem)?), None),
+            Outcome::Refutation(theorem) => (None, Some(proof(theorem)?)),
+            Outcome::Failed => (None, None),
+        };
+        let (name, file, status) = (lemma.name.clone(), lemma.file.clone(), lemma.outcome.status());
+        append(&mut writer.text, &LemmaRecord { lemma: name, file, status, theorem, refutation });
+    }
+    let (terms, steps) = (writer.term_lines.count(), writer.step_lines.count());
+    append(&mut writer.text, &EndRecord { end: Counts { terms, steps, lemmas: lemmas.len() } });
+    Ok(writer.text)
+}
+
+/// Writes the trace of `lemmas` to `path`, which afterwards holds all of it or what it held before.
+///
+/// # Errors
+/// As [`encode`], and if the file cannot be written or is an existing `.pthy` or `.pgcl` file.
+pub fn save(lemmas: &[Lemma], path: &Path) -> Result<(), Error> {
+    let text = encode(lemmas)?;
+    let existing = fs::metadata(path).ok();
+    if existing.as_ref().is_some_and(|metadata| !metadata.is_file()) {
+        // A pipe or a device must not be replaced.
+        return Ok(fs::write(path, text)?);
+    }
+    let path = fs::canonicalize(path).or_else(|_| std::path::absolute(path))?;
+    let extension = path.extension().unwrap_or_default().to_ascii_lowercase();
+    if existing.is_some() && (extension == "pthy" || extension == "pgcl") {
+        return Err(Error::WouldReplaceSource);
+    }
+    // Opening the file ourselves gives it the usual permissions.
+    let create = |path: &Path| fs::File::create_new(path);
+    let folder = path.parent().unwrap_or(&path);
+    let mut file = tempfile::Builder::new().prefix(".trace").make_in(folder, create)?;
+    if let Some(metadata) = existing {
+        file.as_file().set_permissions(metadata.permissions())?;
+    }
+    file.as_file_mut().write_all(&text)?;
+    file.persist(&path).map_err(|failure| failure.error)?;
+    Ok(())
+}
+
+#[derive(Default)]
+struct Writer {
+    text: Vec<u8>,
+    terms: TermMap<Id>,
+    term_lines: Lines,
+    step_lines: Lines,
+}
+
+impl Writer {
+    fn term(&mut self, term: &Term) -> Id {
+        fold_term(term, &mut self.terms, |term, args| {
+            let record = TermRecord::new(self.term_lines.count() + 1, term, args);
+            self.term_lines.add(&mut self.text, &record)
+        })
+    }
+
+    fn step(&mut self, theorem: &Thm, step: &Step, premises: Vec<Id>) -> Id {
+        let record = StepRecord {
+            step: self.step_lines.count() + 1,
+            rule: step.rule.into(),
+            premises,
+            arguments: step.arguments.iter().map(|argument| self.term(argument)).collect(),
+            conclusion: self.term(theorem.conclusion()),
+            certificate: (step.certificate.as_ref())
+                .map(|certificate| encode_certificate(certificate, &mut |term| self.term(term))),
+            table: step.table.as_ref().map(encode_table),
+        };
+        self.step_lines.add(&mut self.text, &record)
+    }
+}
+
+/// The lines of one kind so far, by what follows their number.
+#[derive(Default)]
+struct Lines {
+    contents: HashTable<(u64, Range<usize>, Id)>,
+    hasher: DefaultHashBuilder,
+}
+
+impl Lines {
+    fn count(&self) -> usize {
+        self.contents.len()
+    }
+
+    /// Appends the record unless an earlier one says the same, and gives the number of the one kept.
+    fn add(&mut self, text: &mut Vec<u8>, record: &impl Serialize) -> Id {
+        let (start, id) = (text.len(), self.count() + 1);
+        append(text, record);
+        let number_length = text[start..].iter().take_while(|&&byte| byte != b',').count();
+        let content = start + number_length..text.len();
+        let hash = self.hasher.hash_one(&text[content.clone()]);
+        let is_same = |(other_hash, other, _): &(u64, Range<usize>, Id)| {
+            *other_hash == hash && text[other.clone()] == text[content.clone()]
+        };
+        match self.contents.entry(hash, is_same, |line| line.0) {
+            Entry::Occupied(earlier) => {
+                text.truncate(start);
+                earlier.get().2
+            }
+            Entry::Vacant(place) => place.insert((hash, content, id)).get().2,
+        }
+    }
+}
+
+fn append(text: &mut Vec<u8>, record: &impl Serialize) {
+    serde_json::to_writer(&mut *text, record).expect("records are plain data, written to memory");
+    text.push(b'\n');
+}
