@@ -225,7 +225,7 @@ impl Hash for Rational {
             Small(n, d) => [n, d].iter().for_each(|part| state.write_u64(**part as u64)),
             Big(big) => {
                 let digits = big.numer().iter_u64_digits().chain(big.denom().iter_u64_digits());
-                digits.for_each(|digit| state.write_u64(digit));
+                digits.chain([big.is_negative().into()]).for_each(|digit| state.write_u64(digit));
             }
         }
     }

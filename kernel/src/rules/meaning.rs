@@ -74,7 +74,10 @@ fn characterisation(term: &Term) -> Option<Term> {
     let store = term.store();
     let (zero, one) = (store.number(0), store.number(1));
     Some(match (term.op(), term.args()) {
-        (Op::If, [c, a, b]) => c.select(&term.equals(a), &term.equals(b)),
+        // Programs and monads are equal in all states or in none.
+        (Op::If, [c, a, b]) if term.is_pointwise() || !c.reads_state() => {
+            c.select(&term.equals(a), &term.equals(b))
+        }
         (op @ (Op::Min | Op::Max), args) => {
             let within =
                 |a: &Term, b: &Term| if *op == Op::Min { a.at_most(b) } else { b.at_most(a) };

@@ -80,7 +80,8 @@ impl Machine {
             post: post.clone(),
         };
         term.map(&mut |part| {
-            if matches!(part.op(), Op::Var(_) | Op::Param(_)) {
+            // An opaque expectation gets no slot, since any assignment may change its value.
+            if matches!(part.op(), Op::Var(s) | Op::Param(s) if s.ty.is_value()) {
                 machine.slot(part);
             }
             None
