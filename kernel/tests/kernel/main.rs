@@ -1,0 +1,21 @@
+//! Accepted and refused cases for every rule, in a module for each file of the kernel.
+
+mod certificate;
+mod decomposition;
+mod equality;
+mod fixed_point;
+mod healthiness;
+mod infinity;
+mod logic;
+mod meaning;
+mod monad;
+mod monotone;
+mod rational;
+mod simplify;
+mod sorting;
+mod structural;
+mod substitute;
+mod support;
+mod table;
+mod termination;
+mod thm;
