@@ -9,7 +9,7 @@ use crate::Stop;
 /// The result of a tactic or a search.
 pub type Result<T> = std::result::Result<T, Error>;
 
-/// Why a tactic gave no theorem. None of these says that the claim is false.
+/// Why a tactic gave no theorem.
 #[derive(Clone, Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
@@ -22,6 +22,9 @@ pub enum Error {
     /// The method does not apply, or what it needs does not hold.
     #[error("{0}")]
     Failed(Message),
+    /// `auto` has proved the goal false.
+    #[error("the goal is false")]
+    Refuted(Box<crate::Refutation>),
 }
 
 /// A sentence for the user, with terms left for the caller to print.
@@ -77,7 +80,6 @@ impl Error {
 }
 
 /// Turns a failure into `None`, so that something else can be tried. The end of the budget stays an error.
-#[allow(dead_code)]
 pub(crate) fn attempt<T>(result: Result<T>) -> Result<Option<T>> {
     match result {
         Err(Error::Stopped(stop)) => Err(stop.into()),

@@ -1,8 +1,39 @@
 //! Untrusted proof search: everything here ends in calls to the kernel.
+//!
+//! A [`Proof`] starts from a claim. Each [`Tactic`], such as a [`Method`], replaces goals by subgoals,
+//! and [`Proof::finish`] has the kernel build the theorem and compares it with the claim.
 
 pub mod arith;
+mod auto;
 mod budget;
+mod context;
+mod derived;
 mod error;
+mod evaluate;
+mod fact;
+mod health;
+mod introduce;
+mod loops;
+mod method;
+mod normalize;
+mod polarity;
+mod proof;
+mod pvcg;
+mod refute;
+mod rule;
+mod scaling;
+mod search;
+mod simp;
+mod states;
+mod supremum;
+mod terms;
 
 pub use budget::{Budget, Stop};
+pub use context::{Attribute, Context, Rules};
 pub use error::{Error, Message, Piece, Result};
+pub use evaluate::evaluate;
+pub use fact::Fact;
+pub use method::Method;
+pub use proof::{Progress, Proof, Tactic};
+pub use refute::{Refutation, Side, refute};
+pub use rule::calculate;

@@ -1,0 +1,184 @@
+//! `auto`: all the ways to settle a claim, taking turns by counted steps.
+
+use pgcl_kernel::{Op, Term, Thm};
+
+use crate::error::attempt;
+use crate::introduce::introduce;
+use crate::loops::{self, Hints, LoopMethod};
+use crate::search::{Finding, Search};
+use crate::simp::{self, Outcome};
+use crate::{Context, Error, Message, Result, Stop, pvcg, refute, terms};
+
+/// The steps that each search gets in the first round. They double with every round.
+const FIRST_TURN: u64 = 10_000;
+
+/// Proves the goal, or fails with [`Error::Refuted`] if it finds the goal false.
+pub(crate) fn prove(goal: &Term, context: &Context) -> Result<Thm> {
+    let mut counterexample = None;
+    let result = introduce(goal, context, &mut |goal, context| match take_turns(goal, context)? {
+        Finding::Proved { theorem, method } => {
+            if !method.0.is_empty() {
+                context.note(method);
+            }
+            Ok(theorem)
+        }
+        Finding::False { values, facts } => {
+            counterexample = Some((values, facts));
+            Err(Error::failed("{} seems false, but no counterexample could be proved", [goal]))
+        }
+        Finding::Exhausted(reason) => Err(Error::Failed(
+            reason.unwrap_or_else(|| Message::new("auto cannot decide the goal", [])),
+        )),
+    });
+    match counterexample {
+        Some((values, facts)) => match attempt(refute::certify(goal, &values, &facts, context))? {
+            Some(refutation) => Err(Error::Refuted(Box::new(refutation))),
+            None => result,
+        },
+        None => result,
+    }
+}
+
+/// The searches that may settle the goal, in the order of their turns.
+fn searches(goal: &Term, context: &Context) -> Vec<Box<dyn Search>> {
+    let from = |method: fn(&Term, &Context) -> Result<Finding>| {
+        Box::new(Restarting { goal: goal.clone(), method }) as Box<dyn Search>
+    };
+    let has_loop =
+        terms::subterms([goal]).iter().any(|part| matches!(part.op(), Op::While | Op::Mu));
+    let mut searches = Vec::new();
+    if !context.chained.is_empty()
+        || context.assumptions.iter().any(|thm| !terms::atoms([thm.conclusion()]).is_empty())
+    {
+        searches.push(from(by_facts));
+    }
+    if pvcg::has_guidance(goal, context) {
+        searches.push(from(by_rules));
+    }
+    searches.push(from(by_unfolding));
+    if has_loop {
+        searches.extend([from(by_induction), from(by_invariant), from(by_unrolling)]);
+    }
+    searches
+}
+
+fn take_turns(goal: &Term, context: &Context) -> Result<Finding> {
+    let (mut searches, context) = (searches(goal, context), &context.unfolding());
+    let (mut steps, mut reason) = (FIRST_TURN, None);
+    while !searches.is_empty() {
+        let mut index = 0;
+        while index < searches.len() {
+            let turn = if searches.len() == 1 { u64::MAX } else { steps };
+            match context.budget.turn(turn, || searches[index].resume(context)) {
+                Ok(None) => {
+                    index += 1;
+                    continue;
+                }
+                Ok(Some(Finding::Exhausted(why))) => reason = why.or(reason),
+                Ok(Some(finding)) => return Ok(finding),
+                Err(Error::Stopped(stop)) => return Err(stopped(stop, &searches)),
+                Err(Error::Failed(why)) => reason = reason.or(Some(why)),
+                Err(error) => reason = Some(Message::new(&error.to_string(), [])),
+            }
+            searches.remove(index);
+        }
+        steps = steps.saturating_mul(2);
+    }
+    Ok(Finding::Exhausted(reason))
+}
+
+/// After a timeout, the user learns how far the searches got.
+fn stopped(stop: Stop, searches: &[Box<dyn Search>]) -> Error {
+    let mut reports = searches.iter().filter_map(|search| search.progress()).peekable();
+    if stop != Stop::Timeout || reports.peek().is_none() {
+        return stop.into();
+    }
+    let lead = Message::new(&stop.to_string(), []);
+    Error::Failed(
+        reports.fold(lead, |message, report| message.then(Message::new("; ", [])).then(report)),
+    )
+}
+
+/// A search that keeps nothing between turns. Since turns double, that at most doubles its work.
+struct Restarting {
+    goal: Term,
+    method: fn(&Term, &Context) -> Result<Finding>,
+}
+
+impl Search for Restarting {
+    fn resume(&mut self, context: &Context) -> Result<Finding> {
+        (self.method)(&self.goal, context)
+    }
+}
+
+fn found(result: Result<Thm>, method: Message) -> Result<Finding> {
+    Ok(attempt(result)?
+        .map_or(Finding::Exhausted(None), |theorem| Finding::Proved { theorem, method }))
+}
+
+/// What is known about named programs may settle the goal without a look inside them.
+fn by_facts(goal: &Term, context: &Context) -> Result<Finding> {
+    found(simp::prove(goal, &[], &context.folded()), Message::default())
+}
+
+fn by_rules(goal: &Term, context: &Context) -> Result<Finding> {
+    let result = pvcg::prove(goal, context, false);
+    match result {
+        // What is wrong with an invariant that the user wrote is the most useful thing to say.
+        Err(Error::Failed(why)) if terms::subterms([goal]).iter().any(loops::is_annotated) => {
+            Ok(Finding::Exhausted(Some(why)))
+        }
+        other => found(other, Message::default()),
+    }
+}
+
+fn by_unfolding(goal: &Term, context: &Context) -> Result<Finding> {
+    Ok(match simp::settle(goal, &[], &context.unfolding_loops())? {
+        Outcome::Proved(theorem) => Finding::Proved { theorem, method: Message::default() },
+        Outcome::False(model) => {
+            Finding::False { values: refute::values(&model, goal), facts: Vec::new() }
+        }
+        Outcome::Open { .. } => Finding::Exhausted(None),
+    })
+}
+
+fn by_induction(goal: &Term, context: &Context) -> Result<Finding> {
+    found(
+        loops::prove(&LoopMethod::Induction(None), goal, context, false),
+        Message::new("induction", []),
+    )
+}
+
+/// Lower bounds and exact values of loops that plainly end, with the claim as the invariant.
+fn by_invariant(goal: &Term, context: &Context) -> Result<Finding> {
+    let normal = simp::normal_form(goal, context)?;
+    let Some((value, _)) = loops::loops_in(&normal).into_iter().find(|(_, needs)| needs.lower)
+    else {
+        return Ok(Finding::Exhausted(None));
+    };
+    let claimed = loops::claimed_bound(&normal, &value, loops::Side::Lower);
+    for invariant in claimed.into_iter().chain([context.store.bool(true)]) {
+        let method = Message::new("(invariant {})", [&invariant]);
+        let hints = Hints { invariant: Some(invariant), ..Hints::default() };
+        if let Some(theorem) =
+            attempt(loops::prove(&LoopMethod::Invariant(hints), goal, context, false))?
+        {
+            return Ok(Finding::Proved { theorem, method });
+        }
+    }
+    Ok(Finding::Exhausted(None))
+}
+
+fn by_unrolling(goal: &Term, context: &Context) -> Result<Finding> {
+    for rounds in [2, 4, 8, 16] {
+        if let Some(theorem) =
+            attempt(loops::prove(&LoopMethod::Unroll(rounds), goal, context, false))?
+        {
+            return Ok(Finding::Proved {
+                theorem,
+                method: Message::new(&format!("(unroll {rounds})"), []),
+            });
+        }
+    }
+    Ok(Finding::Exhausted(None))
+}

@@ -1,0 +1,216 @@
+//! What a tactic may use: assumptions, declared rules, chained facts and a budget.
+
+use std::cell::{Cell, RefCell};
+use std::rc::Rc;
+
+use pgcl_kernel::{Op, Store, Symbol, Term, TermMap, Thm, rules};
+
+use crate::{Budget, Fact, Message, Result, derived, terms};
+
+/// A set of rules that a fact can be declared a member of.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Attribute {
+    /// Specifications that `pvcg` tries first.
+    Wp,
+    /// Specifications that `pvcg` tries after those, before it unfolds a construct.
+    WpCore,
+    /// Facts that `health` tries first.
+    Health,
+    /// Facts that `simp` always knows.
+    Simp,
+    /// Rules by which `also` joins two facts.
+    Trans,
+}
+
+/// The facts that have been handed to the tactics.
+#[derive(Clone, Default)]
+pub struct Rules {
+    declared: rpds::VectorSync<(Attribute, Fact)>,
+}
+
+impl Rules {
+    /// Adds a fact, which takes precedence over earlier ones.
+    pub fn declare(&mut self, attribute: Attribute, fact: Fact) {
+        self.declared.push_back_mut((attribute, fact));
+    }
+
+    /// Adds the facts of an imported theory that are not here yet.
+    pub fn extend(&mut self, other: &Rules) {
+        let known = self.declared.clone();
+        for (attribute, fact) in &other.declared {
+            if !known.iter().any(|(a, f)| a == attribute && f.is_same(fact)) {
+                self.declare(*attribute, fact.clone());
+            }
+        }
+    }
+
+    /// The facts with this attribute, the latest first.
+    pub fn with(&self, attribute: Attribute) -> impl Iterator<Item = &Fact> {
+        self.declared.iter().rev().filter(move |(a, _)| *a == attribute).map(|(_, fact)| fact)
+    }
+}
+
+/// The setting in which one command of a proof runs.
+#[derive(Clone)]
+pub struct Context<'a> {
+    pub(crate) store: Store,
+    pub(crate) budget: &'a Budget,
+    pub(crate) rules: &'a Rules,
+    pub(crate) assumptions: Vec<Thm>,
+    pub(crate) chained: Vec<Fact>,
+    /// The assumptions that a tactic made on its way into the goal.
+    local_assumptions: Vec<Term>,
+    /// Named programs and monads that may be unfolded even though `unfolds_programs` is off.
+    pub(crate) opened: Vec<Term>,
+    pub(crate) unfolds_programs: bool,
+    /// Whether `simp` knows that a loop equals its unfolding.
+    pub(crate) unfolds_loops: bool,
+    /// How many searches for side conditions enclose this one.
+    pub(crate) depth: u32,
+    /// The judgments that `health` has proved under these assumptions.
+    pub(crate) judgments: Rc<RefCell<TermMap<Thm>>>,
+    shared: Rc<Shared>,
+}
+
+#[derive(Default)]
+struct Shared {
+    fresh_names: Cell<u32>,
+    /// Each fresh param, with the local that it stands for.
+    origins: RefCell<Vec<(Term, Term)>>,
+    postponed: RefCell<Vec<Term>>,
+    notes: RefCell<Vec<Message>>,
+}
+
+impl<'a> Context<'a> {
+    /// A context in which the assumptions hold in all states.
+    pub fn new(
+        store: &Store,
+        budget: &'a Budget,
+        assumptions: &[Term],
+        rules: &'a Rules,
+    ) -> Result<Self> {
+        let assumptions =
+            assumptions.iter().map(rules::assume).collect::<std::result::Result<_, _>>()?;
+        Ok(Self {
+            store: store.clone(),
+            budget,
+            rules,
+            assumptions,
+            chained: Vec::new(),
+            local_assumptions: Vec::new(),
+            opened: Vec::new(),
+            unfolds_programs: false,
+            unfolds_loops: false,
+            depth: 0,
+            judgments: Rc::default(),
+            shared: Rc::default(),
+        })
+    }
+
+    /// The context with more chained facts.
+    pub fn using(mut self, facts: impl IntoIterator<Item = Fact>) -> Self {
+        self.chained.extend(facts);
+        self
+    }
+
+    /// Where terms are built.
+    pub fn store(&self) -> &Store {
+        &self.store
+    }
+
+    /// What searches may spend.
+    pub fn budget(&self) -> &'a Budget {
+        self.budget
+    }
+
+    /// The assumptions, as theorems.
+    pub fn assumptions(&self) -> &[Thm] {
+        &self.assumptions
+    }
+
+    /// The methods by which `auto` settled loops, as proof text.
+    pub fn notes(&self) -> Vec<Message> {
+        self.shared.notes.borrow().clone()
+    }
+
+    pub(crate) fn note(&self, note: Message) {
+        self.shared.notes.borrow_mut().push(note);
+    }
+
+    /// The context in which `simp` sees through named programs and monads too.
+    pub(crate) fn unfolding(&self) -> Self {
+        Self { unfolds_programs: true, ..self.clone() }
+    }
+
+    /// The context in which `simp` leaves named programs and monads alone.
+    pub(crate) fn folded(&self) -> Self {
+        Self { unfolds_programs: false, ..self.clone() }
+    }
+
+    /// The context in which `simp` also knows that a loop equals its unfolding.
+    pub(crate) fn unfolding_loops(&self) -> Self {
+        Self { unfolds_loops: true, ..self.clone() }
+    }
+
+    /// The context in which `simp` knows only the facts at hand, and no general law.
+    pub(crate) fn without_laws(&self) -> Self {
+        Self { depth: self.depth.max(crate::simp::MAX_LAW_DEPTH), ..self.clone() }
+    }
+
+    /// The context for a side condition of the goal at hand.
+    pub(crate) fn deeper(&self) -> Self {
+        Self { depth: self.depth + 1, ..self.clone() }
+    }
+
+    /// The context with one more assumption, which the caller discharges.
+    pub(crate) fn assuming(&self, claim: &Term) -> Result<Self> {
+        let mut inner = Self { judgments: Rc::default(), ..self.clone() };
+        inner.assumptions.push(rules::assume(claim)?);
+        inner.local_assumptions.push(claim.clone());
+        Ok(inner)
+    }
+
+    /// A param that occurs nowhere yet, to stand for `local`.
+    pub(crate) fn fresh(&self, local: &Term) -> Term {
+        let count = self.shared.fresh_names.replace(self.shared.fresh_names.get() + 1);
+        let Some(Symbol { name, ty }) = local.symbol() else { return local.clone() };
+        let param = self.store.leaf(Op::Param(Symbol::new(&format!("{name}'{count}"), *ty)));
+        self.shared.origins.borrow_mut().push((param.clone(), local.clone()));
+        param
+    }
+
+    /// The fresh param that last stood for `local`.
+    pub(crate) fn last_fresh(&self, local: &Term) -> Option<Term> {
+        let origins = self.shared.origins.borrow();
+        origins.iter().rev().find(|(_, origin)| origin == local).map(|(param, _)| param.clone())
+    }
+
+    /// The claim, from a hypothesis that [`Progress::postponing`](crate::Progress::postponing)
+    /// turns into a subgoal. That subgoal is free of fresh params and local assumptions.
+    pub(crate) fn postpone(&self, claim: &Term) -> Result<Thm> {
+        let premises = self.local_assumptions.iter().rev();
+        let mut subgoal =
+            premises.fold(claim.clone(), |claim, premise| premise.always().implies(&claim));
+        let mut params = Vec::new();
+        for (param, local) in self.shared.origins.borrow().iter().rev() {
+            if subgoal.mentions(param) {
+                subgoal = terms::for_all(param, local, &subgoal);
+                params.push(param.clone());
+            }
+        }
+        let mut thm = rules::assume(&subgoal)?;
+        for param in params.iter().rev() {
+            thm = rules::specialize(&thm, param)?;
+        }
+        for premise in &self.local_assumptions {
+            thm = rules::modus_ponens(&thm, &derived::everywhere(&rules::assume(premise)?)?)?;
+        }
+        self.shared.postponed.borrow_mut().push(subgoal);
+        Ok(thm)
+    }
+
+    pub(crate) fn take_postponed(&self) -> Vec<Term> {
+        self.shared.postponed.take()
+    }
+}

@@ -1,0 +1,452 @@
+//! Facts: theorems and rules with premises to fill and names to instantiate.
+
+mod builtin;
+mod matching;
+
+use std::sync::Arc;
+
+use pgcl_kernel::{Op, Store, Symbol, Term, TermMap, Thm, Type, rules};
+
+use crate::error::attempt;
+use crate::terms::{self, sides};
+use crate::{Context, Error, Result, derived, simp};
+
+/// A theorem or a built-in rule, perhaps partly applied.
+#[derive(Clone)]
+pub struct Fact {
+    schema: Arc<Schema>,
+    bindings: TermMap<Term>,
+    /// By premise: the theorem given for it.
+    given: Vec<Option<Thm>>,
+}
+
+struct Schema {
+    /// The params that may be instantiated.
+    variables: Vec<Term>,
+    premises: Vec<Term>,
+    conclusion: Term,
+    source: Source,
+}
+
+enum Source {
+    /// The premises are among its hypotheses.
+    Theorem(Thm),
+    /// Gives the conclusion, also passed, from the premises.
+    Rule(builtin::Rule),
+}
+
+impl Fact {
+    fn from_schema(schema: Schema) -> Self {
+        Self {
+            given: vec![None; schema.premises.len()],
+            schema: Arc::new(schema),
+            bindings: TermMap::default(),
+        }
+    }
+
+    /// A fact within a proof. Its hypotheses are the proof's, and nothing in it can be instantiated.
+    pub fn local(thm: &Thm) -> Self {
+        let (conclusion, source) = (thm.conclusion().clone(), Source::Theorem(thm.clone()));
+        Self::from_schema(Schema {
+            variables: Vec::new(),
+            premises: Vec::new(),
+            conclusion,
+            source,
+        })
+    }
+
+    /// A lemma. Its premises are `assumes`, in order, and then its other hypotheses. All its params and
+    /// opaque names can be instantiated.
+    pub fn lemma(thm: &Thm, assumes: &[Term]) -> Self {
+        Self::general(thm, assumes, &[])
+    }
+
+    /// As [`Fact::lemma`], but the `fixed` hypotheses are no premises and their params no variables.
+    fn general(thm: &Thm, assumes: &[Term], fixed: &[Term]) -> Self {
+        let others = thm.hypotheses().iter().filter(|h| !assumes.contains(h) && !fixed.contains(h));
+        let premises: Vec<Term> = assumes.iter().chain(others).cloned().collect();
+        let conclusion = thm.conclusion().clone();
+        let mut variables = terms::subterms(premises.iter().chain([&conclusion]));
+        let kept: Vec<&Term> = thm.hypotheses().iter().filter(|h| fixed.contains(h)).collect();
+        variables.retain(|part| {
+            matches!(part.op(), Op::Param(_)) && !kept.iter().any(|h| h.mentions(part))
+        });
+        Self::from_schema(Schema {
+            variables,
+            premises,
+            conclusion,
+            source: Source::Theorem(thm.clone()),
+        })
+    }
+
+    /// The fact `name_def` of an [`Op::Define`].
+    pub fn definition(definition: &Term) -> Result<Self> {
+        let store = definition.store();
+        let params = definition.args().iter().rev().skip(1).rev().filter_map(Term::symbol);
+        let arguments = params.map(|symbol| variable(store, &symbol.name, symbol.ty));
+        let call =
+            store.term(Op::Call, [definition.clone()].into_iter().chain(arguments).collect());
+        Ok(Self::lemma(&rules::meaning(&call)?, &[]))
+    }
+
+    /// The definition that this fact unfolds, if it is a `name_def`.
+    pub(crate) fn defined(&self) -> Option<&Term> {
+        let [call, body] = self.pattern().as_op(&Op::Eq)?;
+        let is_general =
+            call.args().iter().skip(1).all(|argument| self.schema.variables.contains(argument));
+        let unfolds = *call.op() == Op::Call
+            && is_general
+            && terms::body_of(call).is_ok_and(|own| own == *body);
+        (unfolds && self.bindings.is_empty()).then(|| &call.args()[0])
+    }
+
+    /// The premises that are still to be filled, in order.
+    pub fn premises(&self) -> Vec<Term> {
+        self.open_premises().map(|index| self.premise(index)).collect()
+    }
+
+    /// What the fact concludes.
+    pub fn conclusion(&self) -> Term {
+        self.pattern().instantiate(&self.bindings)
+    }
+
+    /// The theorem behind the fact, unless that is a built-in rule.
+    pub fn theorem(&self) -> Option<&Thm> {
+        if let Source::Theorem(thm) = &self.schema.source { Some(thm) } else { None }
+    }
+
+    /// The names that `where` can instantiate, without their theory, and their types.
+    pub fn variables(&self) -> Vec<(&str, Type)> {
+        let open =
+            self.schema.variables.iter().filter(|variable| !self.bindings.contains_key(variable));
+        open.filter_map(Term::symbol).map(|symbol| (short_name(symbol), symbol.ty)).collect()
+    }
+
+    /// `where name = value`.
+    pub fn bind(&self, name: &str, value: &Term) -> Result<Self> {
+        let is_named =
+            |v: &&Term| v.symbol().is_some_and(|s| short_name(s) == name || &*s.name == name);
+        let Some(variable) = self.schema.variables.iter().find(is_named) else {
+            let known: Vec<&str> = self.variables().into_iter().map(|(name, _)| name).collect();
+            let known = if known.is_empty() { "none".into() } else { known.join(", ") };
+            return Err(Error::failed(
+                &format!("the fact has no name {name} to instantiate; it has {known}"),
+                [],
+            ));
+        };
+        if !self.accepts(variable, value) {
+            let message =
+                format!("{{}} cannot stand for {name}: it has another type or reads the state");
+            return Err(Error::failed(&message, [value]));
+        }
+        let mut fact = self.clone();
+        fact.bindings.insert(variable.clone(), value.clone());
+        Ok(fact)
+    }
+
+    /// `OF`: fills the open premises in order. `None` skips one.
+    pub fn fill(&self, arguments: &[Option<Fact>], context: &Context) -> Result<Self> {
+        let (mut fact, mut open) = (self.clone(), self.open_premises());
+        for argument in arguments {
+            let Some(argument) = argument else {
+                open.next();
+                continue;
+            };
+            let thm = argument.with_assumed_premises(context)?;
+            // A conjunction fills as many premises as it has parts.
+            let is_joint = *thm.conclusion().op() == Op::And
+                && !self.schema.premises.iter().any(|p| *p.op() == Op::And);
+            for thm in if is_joint { derived::conjuncts(&thm)? } else { vec![thm] } {
+                let index = open.next().ok_or_else(|| {
+                    Error::failed("no premise is left for {}", [thm.conclusion()])
+                })?;
+                fact = fact.with_premise(index, &thm).ok_or_else(|| {
+                    Error::failed(
+                        "{} does not fit the premise {}",
+                        [thm.conclusion(), &fact.premise(index)],
+                    )
+                })?;
+            }
+        }
+        Ok(fact)
+    }
+
+    /// Applies the fact as far as it is filled. `health` and `simp` close the side conditions that
+    /// they can, and the rest stay premises. Call it after the last attribute.
+    pub fn settle(&self, context: &Context) -> Result<Self> {
+        if self.bindings.is_empty() && self.given.iter().all(Option::is_none) {
+            return Ok(self.clone());
+        }
+        let is_rule = self.theorem().is_none();
+        let mut fact = self.clone();
+        for index in
+            self.open_premises().filter(|&index| self.is_determined(&self.schema.premises[index]))
+        {
+            fact.given[index] = attempt(side_condition(&self.premise(index), context))?;
+        }
+        // A placeholder for a condition may be read as one on the state, but a param may not.
+        let is_condition = |v: &Term| {
+            v.symbol().is_some_and(|s| s.ty == Type::Bool) && !fact.bindings.contains_key(v)
+        };
+        if is_rule
+            && (fact.schema.variables.iter().any(is_condition)
+                || fact.given.iter().all(Option::is_none))
+        {
+            return Ok(fact);
+        }
+        let assumed: Vec<Term> =
+            context.assumptions.iter().map(|thm| thm.conclusion().clone()).collect();
+        Ok(Self::general(&fact.with_assumed_premises(context)?, &fact.premises(), &assumed))
+    }
+
+    /// `simplified`: the settled fact, with the arithmetic in its conclusion tidied.
+    pub fn simplified(&self, context: &Context) -> Result<Self> {
+        self.transformed(context, |thm| {
+            let is_frame = |term: &Term| {
+                term == thm.conclusion() || matches!(term.op(), Op::Wp(_) | Op::Implies)
+            };
+            let parts = terms::reachable([thm.conclusion()], |term| {
+                if is_frame(term) { term.args() } else { &[] }
+            });
+            let numbers = parts
+                .iter()
+                .filter(|part| !is_frame(part) && part.sort() == pgcl_kernel::Sort::Number);
+            let tidied = numbers.map(|part| rules::simplify(&rules::reflexivity(part)?));
+            let mut equations = tidied.collect::<std::result::Result<Vec<_>, _>>()?;
+            for program in parts.iter().filter(|part| part.sort() == pgcl_kernel::Sort::Program) {
+                equations.push(rules::reflexivity(program)?);
+            }
+            derived::forward(&derived::rewriting(thm.conclusion(), &equations)?, thm)
+        })
+    }
+
+    /// `symmetric`: the settled equation, turned round.
+    pub fn symmetric(&self, context: &Context) -> Result<Self> {
+        self.transformed(context, |thm| Ok(rules::symmetry(thm)?))
+    }
+
+    fn transformed(&self, context: &Context, change: impl Fn(&Thm) -> Result<Thm>) -> Result<Self> {
+        let fact = self.settle(context)?;
+        let assumed: Vec<Term> =
+            context.assumptions.iter().map(|thm| thm.conclusion().clone()).collect();
+        Ok(Self::general(
+            &change(&fact.with_assumed_premises(context)?)?,
+            &fact.premises(),
+            &assumed,
+        ))
+    }
+
+    pub(crate) fn is_same(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.schema, &other.schema) && self.bindings == other.bindings
+    }
+
+    /// The conclusion before instantiation.
+    pub(crate) fn pattern(&self) -> &Term {
+        &self.schema.conclusion
+    }
+
+    pub(crate) fn is_schematic(&self) -> bool {
+        !self.schema.variables.is_empty()
+    }
+
+    pub(crate) fn open_premises(&self) -> impl Iterator<Item = usize> {
+        (0..self.given.len()).filter(|&index| self.given[index].is_none())
+    }
+
+    fn premise(&self, index: usize) -> Term {
+        self.schema.premises[index].instantiate(&self.bindings)
+    }
+
+    /// A placeholder in `pattern` that has no value yet. A lemma's own params stand for themselves.
+    fn placeholder_in(&self, pattern: &Term) -> Option<&Term> {
+        let is_placeholder =
+            |v: &&Term| v.symbol().is_some_and(|symbol| symbol.name.starts_with('?'));
+        let mut open = self
+            .schema
+            .variables
+            .iter()
+            .filter(is_placeholder)
+            .filter(|v| !self.bindings.contains_key(v));
+        open.find(|variable| pattern.mentions(variable))
+    }
+
+    fn is_determined(&self, pattern: &Term) -> bool {
+        self.placeholder_in(pattern).is_none()
+    }
+
+    /// Fails unless all placeholders have values.
+    pub(crate) fn check_determined(&self) -> Result<()> {
+        let mut patterns = self.schema.premises.iter().chain([self.pattern()]);
+        match patterns
+            .find_map(|pattern| self.placeholder_in(pattern))
+            .and_then(Term::symbol)
+            .map(short_name)
+        {
+            Some(name) => Err(Error::failed(
+                &format!("cannot tell what {name} is; say [where {name} = …]"),
+                [],
+            )),
+            None => Ok(()),
+        }
+    }
+
+    /// The fact with a theorem for one premise, if it fits.
+    pub(crate) fn with_premise(&self, index: usize, thm: &Thm) -> Option<Self> {
+        let mut fact = self.matching(&self.schema.premises[index], thm.conclusion(), true)?;
+        fact.given[index] = Some(thm.clone());
+        Some(fact)
+    }
+
+    /// The fact with those premises filled whose variables an assumption decides.
+    pub(crate) fn completed_from(&self, known: &[Thm]) -> Self {
+        self.open_premises().fold(self.clone(), |fact, index| {
+            let pattern = &self.schema.premises[index];
+            let fits = |thm: &&Thm| fact.matching(pattern, thm.conclusion(), false).is_some();
+            let unchanged = known.iter().find(|thm| *thm.conclusion() == fact.premise(index));
+            let found = unchanged.or_else(|| known.iter().find(fits));
+            found.and_then(|thm| fact.with_premise(index, thm)).unwrap_or(fact)
+        })
+    }
+
+    /// The conclusion, with all open premises closed as side conditions.
+    pub(crate) fn as_it_stands(&self, context: &Context) -> Result<Thm> {
+        let fact = self.completed_from(&context.assumptions);
+        fact.check_determined()?;
+        let proofs = fact.premises().into_iter().map(|premise| side_condition(&premise, context));
+        fact.apply(&proofs.collect::<Result<Vec<_>>>()?, context)
+    }
+
+    /// The conclusion, with the open premises as hypotheses.
+    pub(crate) fn with_assumed_premises(&self, context: &Context) -> Result<Thm> {
+        let assumed = self.premises().into_iter().map(|premise| rules::assume(&premise));
+        self.apply(&assumed.collect::<std::result::Result<Vec<_>, _>>()?, context)
+    }
+
+    /// The conclusion, from theorems for the open premises. The kernel may add `max(0, ·)` to it.
+    fn apply(&self, proofs: &[Thm], context: &Context) -> Result<Thm> {
+        self.prepared(context)?.finish(proofs)
+    }
+
+    /// Does all of applying the fact that needs a context, so that only the open premises are missing.
+    pub(crate) fn prepared(&self, context: &Context) -> Result<Application> {
+        let mut given = Vec::new();
+        for (index, thm) in self.given.iter().enumerate() {
+            given.push(
+                thm.as_ref().map(|thm| restate(thm, &self.premise(index), context)).transpose()?,
+            );
+        }
+        let pending = match &self.schema.source {
+            Source::Rule(builtin::Rule::Kernel(rule)) => {
+                return Ok(Application::Rule(*rule, given, self.conclusion()));
+            }
+            Source::Rule(builtin::Rule::Derived) => {
+                let premises = (0..given.len()).map(|index| self.premise(index));
+                let inner = premises
+                    .into_iter()
+                    .try_fold(context.unfolding(), |inner, premise| inner.assuming(&premise))?;
+                simp::prove(&self.conclusion(), &[], &inner.unfolding_loops())?
+            }
+            Source::Theorem(thm) => self.instance(thm, context)?,
+        };
+        let filled =
+            given.iter().flatten().try_fold(pending, |thm, proof| derived::cut(&thm, proof))?;
+        Ok(Application::Theorem(filled))
+    }
+
+    /// The lemma at the bindings, with each premise as a hypothesis just as [`Fact::premise`] has it.
+    fn instance(&self, thm: &Thm, context: &Context) -> Result<Thm> {
+        let changes = self
+            .schema
+            .variables
+            .iter()
+            .filter_map(|v| Some((v.clone(), self.bindings.get(v)?.clone())));
+        let changes: Vec<(Term, Term)> =
+            changes.filter(|(variable, value)| variable != value).collect();
+        if changes.is_empty() {
+            return Ok(thm.clone());
+        }
+        let mut instance = rules::instantiate(thm, &changes)?;
+        let stored: TermMap<Term> =
+            changes.iter().map(|(v, value)| (v.clone(), v.stored(value))).collect();
+        for (index, pattern) in self.schema.premises.iter().enumerate() {
+            let (wanted, stated) = (pattern.instantiate(&stored), self.premise(index));
+            if wanted != stated {
+                instance =
+                    derived::cut(&instance, &restate(&rules::assume(&stated)?, &wanted, context)?)?;
+            }
+        }
+        Ok(attempt(restate(&instance, &self.conclusion(), context))?.unwrap_or(instance))
+    }
+}
+
+/// A fact that waits only for theorems for its open premises.
+pub(crate) enum Application {
+    Theorem(Thm),
+    Rule(builtin::KernelRule, Vec<Option<Thm>>, Term),
+}
+
+impl Application {
+    pub fn finish(&self, proofs: &[Thm]) -> Result<Thm> {
+        match self {
+            Application::Theorem(thm) => {
+                proofs.iter().try_fold(thm.clone(), |thm, proof| derived::cut(&thm, proof))
+            }
+            Application::Rule(rule, given, conclusion) => {
+                let mut proofs = proofs.iter();
+                let premises: Option<Vec<Thm>> = given
+                    .iter()
+                    .map(|thm| thm.as_ref().or_else(|| proofs.next()).cloned())
+                    .collect();
+                Ok(rule(
+                    &premises.ok_or_else(|| Error::failed("a premise is missing", []))?,
+                    conclusion,
+                )?)
+            }
+        }
+    }
+}
+
+fn variable(store: &Store, name: &str, ty: Type) -> Term {
+    store.leaf(Op::Param(Symbol::new(&format!("?{name}"), ty)))
+}
+
+fn short_name(symbol: &Symbol) -> &str {
+    symbol.name.rsplit(['.', '?']).next().unwrap_or(&symbol.name)
+}
+
+/// Proves a premise by `health` and `simp`, within a short turn.
+pub(crate) fn side_condition(premise: &Term, context: &Context) -> Result<Thm> {
+    const MAX_DEPTH: u32 = 12;
+    let given_up = || Error::failed("cannot prove the side condition {}", [premise]);
+    if context.depth > MAX_DEPTH {
+        return Err(given_up());
+    }
+    let mut inner = context.deeper();
+    inner.chained.retain(|fact| fact.open_premises().next().is_none());
+    context.budget.turn(5_000_000, || simp::prove(premise, &[], &inner))?.ok_or_else(given_up)
+}
+
+/// `target`, from a theorem that says as much up to `simp`.
+pub(crate) fn restate(thm: &Thm, target: &Term, context: &Context) -> Result<Thm> {
+    if thm.conclusion() == target {
+        return Ok(thm.clone());
+    }
+    let mut inner = context.clone();
+    inner.chained.clear();
+    inner.assumptions.push(thm.clone());
+    inner.judgments = Default::default();
+    let folded = attempt(simp::prove(target, &[], &inner))?;
+    folded.map_or_else(|| simp::prove(target, &[], &inner.unfolding()), Ok).map_err(|error| {
+        match error {
+            Error::Failed(_) => Error::failed("{} does not give {}", [thm.conclusion(), target]),
+            other => other,
+        }
+    })
+}
+
+/// The two sides of a fact's conclusion.
+pub(crate) fn conclusion_sides(fact: &Fact) -> (Term, Term) {
+    let conclusion = fact.conclusion();
+    let (left, right) = sides(&conclusion);
+    (left.clone(), right.clone())
+}

@@ -1,0 +1,160 @@
+//! Induction: upper bounds on wp and lower bounds on wlp.
+
+use pgcl_kernel::{Mode, Op, Sort, Term, Thm, Type, rules};
+
+use super::{LoopMethod, Prover};
+use crate::polarity::Needs;
+use crate::terms::{self, sides};
+use crate::{Context, Error, Message, Result, derived};
+
+const FOR_LOWER_BOUNDS: &str =
+    "induction bounds wp from above; for a lower bound use invariant, variant or unroll";
+const FOR_UPPER_BOUNDS: &str =
+    "induction bounds wlp from below; for an upper bound use unroll or explore";
+
+/// The bound on `value` that the given invariant, or else the claim, gives.
+pub(super) fn bound(
+    value: &Term,
+    needs: Needs,
+    given: Option<&Term>,
+    claim: &Term,
+    prover: &Prover,
+) -> Result<Thm> {
+    let is_wp = *value.op() == Op::Wp(Mode::Wp);
+    if !(if is_wp { needs.upper } else { needs.lower }) {
+        return Err(Error::failed(if is_wp { FOR_LOWER_BOUNDS } else { FOR_UPPER_BOUNDS }, []));
+    }
+    let unclear =
+        || Error::failed("the claim is no plain bound on {}; give induction an invariant", [value]);
+    let invariant = given
+        .cloned()
+        .or_else(|| claimed_bound(claim, value, if is_wp { Side::Upper } else { Side::Lower }))
+        .ok_or_else(unclear)?;
+    match (value.args()[0].op(), invariant.sort()) {
+        (Op::Mu, _) => on_recursion(value, &invariant, prover),
+        (_, Sort::Program) => {
+            Err(Error::failed("induction on a loop takes an expectation, not a program", []))
+        }
+        _ => on_loop(value, &invariant, prover),
+    }
+}
+
+/// What to add when the bound from a method does not give the claim.
+pub(super) fn advice(method: &LoopMethod, value: &Term, needs: Needs) -> Message {
+    match (method, value.op()) {
+        (LoopMethod::Induction(_), Op::Wp(Mode::Wp)) if needs.lower => {
+            Message::new(&format!("; {FOR_LOWER_BOUNDS}"), [])
+        }
+        (LoopMethod::Induction(_), Op::Wp(Mode::Wlp)) if needs.upper => {
+            Message::new(&format!("; {FOR_UPPER_BOUNDS}"), [])
+        }
+        _ => Message::default(),
+    }
+}
+
+/// From which side a bound is sought.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Side {
+    Lower,
+    Upper,
+}
+
+/// The bound that a claim in normal form puts on `value`, with ∞ or 0 where an antecedent is false.
+pub(crate) fn claimed_bound(claim: &Term, value: &Term, side: Side) -> Option<Term> {
+    let is_upper = side == Side::Upper;
+    let is_value = |term: &Term| terms::split_update(term).0 == value;
+    match (claim.op(), claim.args()) {
+        (Op::Implies, [condition, rest]) => {
+            let trivial =
+                if is_upper { claim.store().leaf(Op::Infinity) } else { claim.store().number(0) };
+            Some(condition.select(&claimed_bound(rest, value, side)?, &trivial))
+        }
+        (Op::And, parts) => parts.iter().find_map(|part| claimed_bound(part, value, side)),
+        (op @ (Op::Le | Op::Eq), [a, b]) if is_value(a) && (is_upper || *op == Op::Eq) => {
+            Some(b.clone())
+        }
+        (op @ (Op::Le | Op::Eq), [a, b]) if is_value(b) && (!is_upper || *op == Op::Eq) => {
+            Some(a.clone())
+        }
+        _ => None,
+    }
+}
+
+/// `wp(loop, R) <= invariant` or `invariant <= wlp(loop, R)`, given the transformer.
+#[allow(dead_code)]
+pub(crate) fn by_invariant(value: &Term, invariant: &Term, context: &Context) -> Result<Thm> {
+    on_loop(value, invariant, &Prover { context, may_postpone: false })
+}
+
+/// The value of `next` one round earlier, as the kernel's rules state it.
+pub(super) fn round(value: &Term, next: &Term) -> Term {
+    let (program, post) = sides(value);
+    program.args()[0]
+        .select(&value.with_args(vec![program.args()[1].clone(), next.clone()]), &post.clamped())
+}
+
+pub(super) fn on_loop(value: &Term, invariant: &Term, prover: &Prover) -> Result<Thm> {
+    let invariant =
+        &if invariant.sort() == Sort::Bool { invariant.indicator() } else { invariant.clone() };
+    let round = round(value, invariant);
+    if *value.op() == Op::Wp(Mode::Wp) {
+        return Ok(rules::lfp_in_induct(
+            &prover.inductive(&round.at_most(invariant), invariant, &round)?,
+            value,
+        )?);
+    }
+    let inductive = prover.inductive(&invariant.at_most(&round), invariant, &round)?;
+    let capped = invariant.at_most(&Op::BoundOf.of([sides(value).1]));
+    let capped =
+        prover.compare(&capped, "the invariant exceeds the bound of the post", "{} against {}")?;
+    Ok(rules::gfp_in_induct(&inductive, &capped, value)?)
+}
+
+/// Bounds a recursion by a program. A number c stands for the program with the value `c * bound_of(post)`.
+fn on_recursion(value: &Term, given: &Term, prover: &Prover) -> Result<Thm> {
+    let (context, (recursion, post)) = (prover.context, sides(value));
+    let (name, body) = sides(recursion);
+    let any = terms::local(&context.store, "Q", Type::Expectation);
+    let bound = match given.sort() {
+        Sort::Program => given.clone(),
+        _ => {
+            let scaled = given.clamped().times(&Op::BoundOf.of([&any]));
+            Op::Embed.of([&any, &scaled, &scaled])
+        }
+    };
+    let any = context.fresh(&any);
+    let run = |program: &Term| value.with_args(vec![program.clone(), any.clone()]);
+    let (own, unfolded) = (run(&bound), run(&body.bind(name, &bound)));
+    let lead = "the body with this program for the recursive call does not stay within the program";
+    let general = if *value.op() == Op::Wp(Mode::Wp) {
+        rules::lfp_trans_induct(
+            &prover.compare(&unfolded.at_most(&own), lead, "{} against {}")?,
+            recursion,
+        )?
+    } else {
+        let capped = own.at_most(&Op::Min.of([&Op::BoundOf.of([&any]), &unfolded]));
+        rules::gfp_trans_induct(&prover.compare(&capped, lead, "{} against {}")?, recursion)?
+    };
+    Ok(rules::instantiate(&general, &[(any, post.clone())])?)
+}
+
+/// For a goal `refined_by(mu X {a}, c)`, the rule `the induction step ==> the goal`.
+pub(super) fn recursive_refinement(goal: &Term) -> Result<Option<Thm>> {
+    let Some([program, _]) = goal.as_op(&Op::RefinedBy) else { return Ok(None) };
+    match program.op() {
+        Op::Mu => Ok(Some(rules::refines_mu(goal)?)),
+        Op::Call => {
+            let equation = derived::rewriting(goal, &[rules::meaning(program)?])?;
+            let Some(rule) = recursive_refinement(sides(equation.conclusion()).1)? else {
+                return Ok(None);
+            };
+            let step = rules::reflexivity(sides(rule.conclusion()).0)?;
+            derived::forward(
+                &derived::rewriting(rule.conclusion(), &[step, rules::symmetry(&equation)?])?,
+                &rule,
+            )
+            .map(Some)
+        }
+        _ => Ok(None),
+    }
+}

@@ -1,0 +1,200 @@
+//! The methods for loops and recursion.
+//!
+//! Each proves a bound on the first loop that the goal needs one for, and lets `simp` do the rest.
+//! What is left about further loops becomes subgoals.
+
+mod induction;
+mod invariant;
+mod obligation;
+mod termination;
+
+use pgcl_kernel::{Op, Term, TermSet, Thm, rules};
+
+use crate::introduce::introduce;
+use crate::normalize::{self, Direction, Normalizer};
+use crate::polarity::{self, Needs};
+use crate::simp::{self, Outcome};
+use crate::terms::{self, sides, split_update};
+use crate::{Context, Error, Message, Progress, Result, derived, states};
+#[allow(unused_imports)]
+pub(crate) use induction::{Side, by_invariant, claimed_bound};
+use obligation::Prover;
+
+pub(crate) enum LoopMethod {
+    Induction(Option<Term>),
+    Unroll(u32),
+    Invariant(Hints),
+    ZeroOne(Term, Option<Term>),
+}
+
+/// What the user says about a loop, in a method or on the loop itself.
+#[derive(Clone, Default)]
+pub(crate) struct Hints {
+    pub invariant: Option<Term>,
+    pub variant: Option<Term>,
+    pub probability: Option<Term>,
+}
+
+pub(crate) fn apply(method: &LoopMethod, goal: &Term, context: &Context) -> Result<Progress> {
+    let context = &context.unfolding();
+    let thm = match (method, induction::recursive_refinement(goal)?) {
+        (LoopMethod::Induction(None), Some(rule)) => {
+            let context = context.unfolding_loops();
+            crate::health::discharged(&rule, &context)?
+        }
+        _ => introduce(goal, context, &mut |goal, context| prove(method, goal, context, true))?,
+    };
+    Ok(Progress::postponing(thm, context))
+}
+
+/// Proves a condition by a loop method. If `may_postpone`, what is left becomes subgoals.
+pub(crate) fn prove(
+    method: &LoopMethod,
+    goal: &Term,
+    context: &Context,
+    may_postpone: bool,
+) -> Result<Thm> {
+    let prover = Prover { context, may_postpone };
+    let normal = simp::normal_form(goal, context)?;
+    let loops = loops_in(&normal);
+    let is_new = |(value, _): &&(Term, Needs)| {
+        !context.assumptions.iter().any(|thm| thm.conclusion().args().contains(value))
+    };
+    let Some((value, needs)) = loops.iter().find(is_new).or(loops.first()) else {
+        return Err(Error::failed(
+            "the goal has no loop or recursion for this method; try simp or auto",
+            [],
+        ));
+    };
+    let facts = match method {
+        LoopMethod::Unroll(rounds) => return unroll(*rounds, goal, &normal, context),
+        LoopMethod::Induction(given) => {
+            vec![induction::bound(value, *needs, given.as_ref(), &normal, &prover)?]
+        }
+        LoopMethod::Invariant(hints) => invariant::bounds(value, *needs, hints, &prover)?,
+        LoopMethod::ZeroOne(chance, holds) => {
+            vec![termination::zero_one(value, chance, holds.as_ref(), &prover)?]
+        }
+    };
+    match simp::settle(goal, &facts, context)? {
+        Outcome::Proved(thm) => Ok(thm),
+        Outcome::Open { model: Some(model), .. } if loops.len() == 1 => {
+            let known =
+                context.store.join(Op::And, facts.iter().map(|fact| fact.conclusion().clone()));
+            let message =
+                Message::new("the method shows {}, which does not give the claim", [&known]);
+            Err(Error::Failed(
+                message
+                    .then(states::when(&model, &normal))
+                    .then(induction::advice(method, value, *needs)),
+            ))
+        }
+        Outcome::Open { .. } if may_postpone => {
+            let premises = facts.iter().map(derived::everywhere).collect::<Result<Vec<_>>>()?;
+            let rest = premises
+                .iter()
+                .rev()
+                .fold(goal.clone(), |rest, premise| premise.conclusion().implies(&rest));
+            premises.iter().try_fold(context.postpone(&rest)?, |thm, premise| {
+                Ok(rules::modus_ponens(&thm, premise)?)
+            })
+        }
+        outcome => outcome.theorem(goal),
+    }
+}
+
+/// The transformers of loops and recursions in a normal form, with what it needs of each.
+pub(crate) fn loops_in(normal: &Term) -> Vec<(Term, Needs)> {
+    let mut found: Vec<(Term, Needs)> = Vec::new();
+    for (atom, needs) in polarity::atoms(normal) {
+        let base = split_update(&atom).0;
+        match found.iter_mut().find(|(other, _)| other == base) {
+            Some((_, both)) => {
+                *both = Needs { lower: both.lower || needs.lower, upper: both.upper || needs.upper }
+            }
+            None if terms::is_fixed_point(base) => found.push((base.clone(), needs)),
+            None => {}
+        }
+    }
+    found
+}
+
+/// Proves the goal from the equations that unfold its loops in the states that they reach.
+fn unroll(rounds: u32, goal: &Term, normal: &Term, context: &Context) -> Result<Thm> {
+    let mut normalizer = Normalizer::new(Direction::Forward);
+    let (mut facts, mut seen) = (Vec::<Thm>::new(), TermSet::default());
+    let mut frontier = terms::atoms([normal]);
+    for _ in 0..rounds {
+        frontier.retain(|atom| {
+            terms::is_fixed_point(split_update(atom).0) && seen.insert(atom.clone())
+        });
+        if frontier.is_empty() {
+            break;
+        }
+        let known = facts.len();
+        for (base, update) in frontier.iter().map(split_update) {
+            let unfolding = rules::fixed_point_unfold(base)?;
+            let unfolding = update
+                .map_or(Ok(unfolding.clone()), |update| rules::at_state(&unfolding, update))?;
+            let value = normalizer.equation(sides(unfolding.conclusion()).1, context)?;
+            facts.push(rules::rewrite(&unfolding, &[value])?);
+        }
+        frontier = terms::atoms(facts[known..].iter().map(Thm::conclusion));
+    }
+    let (equation, _) = normalize::race(goal, &[], context)?;
+    let direct = derived::by_arithmetic(
+        sides(equation.conclusion()).1,
+        &[&facts[..], &context.assumptions].concat(),
+        context,
+    );
+    if let Some(thm) = crate::error::attempt(direct)? {
+        return derived::backward(&equation, &thm);
+    }
+    match simp::settle(goal, &facts, context)? {
+        Outcome::Open { .. } => {
+            Err(Error::failed(&format!("unfolding {rounds} times does not settle the goal"), []))
+        }
+        outcome => outcome.theorem(goal),
+    }
+}
+
+/// Whether the program is a loop with an invariant written on it.
+pub(crate) fn is_annotated(program: &Term) -> bool {
+    *program.op() == Op::While && program.args().len() > 2
+}
+
+fn annotations(value: &Term) -> Hints {
+    let hint = |index: usize| value.args()[0].args().get(index).cloned();
+    Hints { invariant: hint(2), variant: hint(3), probability: None }
+}
+
+/// A lower bound on `wp` or `wlp` of an annotated loop.
+pub(crate) fn annotated_lower_bound(
+    value: &Term,
+    context: &Context,
+    may_postpone: bool,
+) -> Result<Thm> {
+    invariant::lower_bound(value, &annotations(value), &Prover { context, may_postpone })
+}
+
+/// The bounds that the goal needs on its annotated loops.
+pub(crate) fn annotated_facts(
+    goal: &Term,
+    context: &Context,
+    may_postpone: bool,
+) -> Result<Vec<Thm>> {
+    let mut facts = Vec::new();
+    if terms::subterms([goal]).iter().any(is_annotated) {
+        for (value, needs) in loops_in(&simp::normal_form(goal, context)?) {
+            if is_annotated(&value.args()[0]) {
+                facts.extend(invariant::bounds(
+                    &value,
+                    needs,
+                    &annotations(&value),
+                    &Prover { context, may_postpone },
+                )?);
+            }
+        }
+    }
+    Ok(facts)
+}

@@ -1,0 +1,440 @@
+//! Unfolding definitions and the transformers of loop-free programs into the kernel's normal form.
+//!
+//! What cannot be unfolded stays as an atom `wp(a, K)[x := e]`, with K and e in normal form.
+
+use pgcl_kernel::{Op, Rational, Sort, Term, TermMap, Thm, rules};
+
+use crate::arith::{self, Verdict};
+use crate::terms::{self, sides, split_update};
+use crate::{Context, Result, derived};
+
+/// In which order a program is unfolded. Each is exponential on some programs where the other is not.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Direction {
+    /// The post is computed first and then carried through each statement, for all states at once.
+    Backward,
+    /// Statements run on a symbolic state, so guards that it decides prune paths.
+    Forward,
+}
+
+/// Proves terms equal to their normal forms, and remembers them. It can go on after the budget ran out.
+pub(crate) struct Normalizer {
+    direction: Direction,
+    done: TermMap<Thm>,
+    /// The keys of `done`, in the order they came.
+    log: Vec<Term>,
+    /// One step of unfolding for each transformer seen, if it has one.
+    steps: TermMap<Option<Thm>>,
+    /// For each clamp seen, that it changes nothing, if the assumptions show that.
+    clamps: TermMap<Option<Thm>>,
+    /// The terms under way, each waiting for the next.
+    stack: Vec<Frame>,
+}
+
+struct Frame {
+    term: Term,
+    /// How much of the log was there before.
+    log_length: usize,
+    /// That the term equals something closer to its normal form.
+    equation: Option<Thm>,
+    /// The subterms of that still to be normalised, and the equations for those that have been.
+    waiting: Vec<Term>,
+    results: Vec<Thm>,
+    is_last_round: bool,
+}
+
+/// How work on a term begins.
+enum Start {
+    /// With the normal form of another term.
+    After(Term),
+    /// With an equation whose right side has parts left to unfold.
+    Unfolded(Thm),
+    Finished(Thm),
+}
+
+impl Normalizer {
+    pub fn new(direction: Direction) -> Self {
+        let (done, steps, clamps) = Default::default();
+        Self { direction, done, log: Vec::new(), steps, clamps, stack: Vec::new() }
+    }
+
+    /// From now on, replaces the left side of `atom = normal form` by the right.
+    pub fn learn(&mut self, equation: &Thm) {
+        self.done.insert(sides(equation.conclusion()).0.clone(), equation.clone());
+    }
+
+    /// The theorem with its conclusion in normal form.
+    pub fn theorem(&mut self, thm: &Thm, context: &Context) -> Result<Thm> {
+        derived::forward(&self.equation(thm.conclusion(), context)?, thm)
+    }
+
+    /// The normal form.
+    pub fn term(&mut self, term: &Term, context: &Context) -> Result<Term> {
+        Ok(sides(self.equation(term, context)?.conclusion()).1.clone())
+    }
+
+    /// `term = its normal form`.
+    pub fn equation(&mut self, term: &Term, context: &Context) -> Result<Thm> {
+        if self.stack.first().is_some_and(|frame| frame.term != *term) {
+            self.stack.clear();
+        }
+        while !self.done.contains_key(term) {
+            context.budget.spend(2)?;
+            let mut frame = self.stack.pop().unwrap_or_else(|| self.frame(term));
+            match self.advance(&mut frame, context) {
+                Ok(None) => {}
+                Ok(Some(part)) => {
+                    let next = self.frame(&part);
+                    self.stack.extend([frame, next]);
+                }
+                Err(error) => {
+                    self.stack.push(frame);
+                    return Err(error);
+                }
+            }
+        }
+        Ok(self.done[term].clone())
+    }
+
+    fn frame(&self, term: &Term) -> Frame {
+        let (waiting, results) = Default::default();
+        let log_length = self.log.len();
+        Frame {
+            term: term.clone(),
+            log_length,
+            equation: None,
+            waiting,
+            results,
+            is_last_round: false,
+        }
+    }
+
+    /// Works on a term until it is done or needs the term that is returned.
+    fn advance(&mut self, frame: &mut Frame, context: &Context) -> Result<Option<Term>> {
+        let mut equation = match frame.equation.clone() {
+            Some(equation) => equation,
+            None => match self.start(&frame.term, context)? {
+                Start::After(part) => return Ok(Some(part)),
+                Start::Unfolded(equation) => rules::simplify(&equation)?,
+                Start::Finished(equation) => return self.finish(frame, equation, context),
+            },
+        };
+        loop {
+            frame.equation = Some(equation.clone());
+            while let Some(part) = frame.waiting.last() {
+                let Some(result) = self.done.get(part) else { return Ok(Some(part.clone())) };
+                frame.results.push(result.clone());
+                frame.waiting.pop();
+            }
+            let has_changed = frame.results.iter().any(|result| !is_trivial(result));
+            if has_changed {
+                equation = rules::simplify(&rules::rewrite(&equation, &frame.results)?)?;
+            }
+            frame.results.clear();
+            if frame.is_last_round {
+                return self.finish(frame, equation, context);
+            }
+            // Definitions first: a guard that they decide saves a whole branch.
+            let value = sides(equation.conclusion()).1;
+            frame.waiting = definitions_in(value);
+            frame.waiting.retain(|call| self.done.get(call).is_none_or(|known| !is_trivial(known)));
+            if frame.waiting.is_empty() {
+                (frame.waiting, frame.is_last_round) = (terms::atoms([value]), true);
+            }
+            frame.waiting.reverse();
+        }
+    }
+
+    fn finish(&mut self, frame: &Frame, equation: Thm, context: &Context) -> Result<Option<Term>> {
+        const LARGE: usize = 300;
+        let value = sides(equation.conclusion()).1;
+        let size = match self.direction {
+            Direction::Backward => terms::surface([value]).len(),
+            Direction::Forward => 10 + 3 * value.args().len(),
+        };
+        // A long program has a large value at each statement, and only the latest is needed again.
+        if self.direction == Direction::Backward
+            && size > LARGE
+            && matches!(frame.term.op(), Op::Wp(_))
+        {
+            for term in self.log.drain(frame.log_length.min(self.log.len())..) {
+                self.done.remove(&term);
+            }
+        }
+        self.log.push(frame.term.clone());
+        self.done.insert(frame.term.clone(), equation);
+        context.budget.spend(size as u64).map(|()| None).or(Ok(None))
+    }
+
+    fn start(&mut self, term: &Term, context: &Context) -> Result<Start> {
+        let (inner, update) = split_update(term);
+        let unchanged = || rules::reflexivity(term);
+        let is_transformer = matches!(inner.op(), Op::Wp(_) | Op::Least);
+        if term.is_pointwise() || update.is_some() && term.simplified() != *term {
+            return Ok(Start::Unfolded(unchanged()?));
+        }
+        if let Some(update) = update {
+            if !definitions_in_all(update.args()).is_empty() {
+                return Ok(Start::Unfolded(unchanged()?));
+            }
+            if is_transformer
+                && self.direction == Direction::Forward
+                && let Some(step) = self.step_in_state(inner, Some(update), context)?
+            {
+                return Ok(Start::Unfolded(step));
+            }
+            return Ok(match self.done.get(inner) {
+                Some(known) => Start::Finished(rules::simplify(&rules::at_state(known, update)?)?),
+                None => Start::After(inner.clone()),
+            });
+        }
+        match (term.op(), term.args()) {
+            (Op::Call | Op::Triple | Op::Hoare | Op::NoFail, _) if is_state_function(term) => {
+                Ok(Start::Unfolded(rules::meaning(term)?))
+            }
+            (Op::Let, [local, value, body]) if is_state_function(term) => {
+                self.start_let(term, [local, value, body], context)
+            }
+            (Op::Wp(_), [_, post])
+                if self.direction == Direction::Backward
+                    && !self.done.contains_key(post)
+                    && matches!(post.op(), Op::Wp(_)) =>
+            {
+                Ok(Start::After(post.clone()))
+            }
+            (Op::Wp(_) | Op::Least | Op::BoundOf | Op::Always | Op::Sound, [.., last]) => {
+                if is_transformer && let Some(step) = self.step_in_state(term, None, context)? {
+                    return Ok(Start::Unfolded(step));
+                }
+                Ok(match self.done.get(last) {
+                    _ if !last.free_locals().is_empty() => Start::Finished(unchanged()?),
+                    Some(known) => Start::Finished(rewrite_last(term, known)?),
+                    None => Start::After(last.clone()),
+                })
+            }
+            _ => Ok(Start::Finished(unchanged()?)),
+        }
+    }
+
+    /// A `Let` is normalised with a fresh param for its local, which is then read as the value.
+    fn start_let(
+        &mut self,
+        term: &Term,
+        [local, value, body]: [&Term; 3],
+        context: &Context,
+    ) -> Result<Start> {
+        if term.simplified() != *term || !definitions_in(value).is_empty() {
+            return Ok(Start::Unfolded(rules::reflexivity(term)?));
+        }
+        let opened = match self.steps.get(term) {
+            Some(Some(opened)) => opened.clone(),
+            _ => rules::reflexivity(&context.fresh(local))?,
+        };
+        self.steps.insert(term.clone(), Some(opened.clone()));
+        let param = sides(opened.conclusion()).0;
+        let instance = body.bind(local, param);
+        let Some(known) = self.done.get(&instance) else { return Ok(Start::After(instance)) };
+        let result = terms::replace(sides(known.conclusion()).1, param, local);
+        let general =
+            rules::generalize(known, &Op::Forall.of([local, &body.equals(&result)]), param);
+        Ok(Start::Finished(match general.and_then(|general| rules::specialize(&general, value)) {
+            Ok(equation) if sides(equation.conclusion()).0 == term => rules::simplify(&equation)?,
+            _ => rules::reflexivity(term)?,
+        }))
+    }
+
+    /// One step of unfolding a transformer, in the state after `update`.
+    fn step_in_state(
+        &mut self,
+        term: &Term,
+        update: Option<&Term>,
+        context: &Context,
+    ) -> Result<Option<Thm>> {
+        let in_state =
+            |thm: Thm| update.map_or(Ok(thm.clone()), |update| rules::at_state(&thm, update));
+        let subject = &term.args()[usize::from(*term.op() == Op::Least)];
+        if matches!(subject.op(), Op::Choose | Op::Sample | Op::Select) {
+            return unfold_choice(term, update, context);
+        }
+        if !self.steps.contains_key(term) {
+            let step = self.step(term, subject, context)?;
+            self.steps.insert(term.clone(), step);
+        }
+        Ok(self.steps[term].clone().map(in_state).transpose()?)
+    }
+
+    fn step(&mut self, term: &Term, subject: &Term, context: &Context) -> Result<Option<Thm>> {
+        let is_closed = |part: &Term| match part.op() {
+            Op::Call if !is_state_function(part) => {
+                !context.unfolds_programs && !context.opened.contains(&part.args()[0])
+            }
+            Op::Param(_) => !is_state_function(part),
+            _ => false,
+        };
+        let step = match (subject.op(), term.op()) {
+            (Op::While | Op::Mu, _) => return Ok(None),
+            _ if is_closed(subject) => return Ok(None),
+            // What is known of a monad that stays closed is known of its `exec` as a whole.
+            (Op::Exec, _) if terms::subterms([subject]).iter().any(is_closed) => return Ok(None),
+            (_, Op::Least) => rules::monad_eval(term)?,
+            _ => rules::wp_eval(term)?,
+        };
+        let one = context.store.number(1);
+        let (clamp, operand, update) = match (subject.op(), subject.args(), term.args()) {
+            (Op::Coin, [p, ..], _) if p.as_number().is_none() => {
+                (Op::Min.of([&one, &p.clamped()]), p, None)
+            }
+            (Op::Skip | Op::Tick, _, [_, post]) => (post.clamped(), post, None),
+            (Op::Assign, _, [_, post]) => (post.clamped(), post, Some(subject)),
+            _ => return Ok(Some(step)),
+        };
+        Ok(Some(match (self.idle_clamp(&clamp, operand, context)?, update) {
+            (Some(idle), Some(update)) => {
+                rules::rewrite(&step, &[rules::at_state(&idle, update)?])?
+            }
+            (Some(idle), None) => rules::rewrite(&step, &[idle])?,
+            (None, _) => step,
+        }))
+    }
+
+    /// `clamp = operand`, if that is so in all states. Without the clamp, products multiply out.
+    fn idle_clamp(
+        &mut self,
+        clamp: &Term,
+        operand: &Term,
+        context: &Context,
+    ) -> Result<Option<Thm>> {
+        if clamp == operand || terms::atoms([operand]).iter().any(|atom| *atom.op() != Op::Call) {
+            return Ok(None);
+        }
+        if !self.clamps.contains_key(clamp) {
+            let normal = Self::new(self.direction).equation(&clamp.equals(operand), context)?;
+            let decide = || {
+                arith::decide(&context.assumptions, sides(normal.conclusion()).1, context.budget)
+            };
+            let idle = match context.budget.turn(20_000, decide)? {
+                Some(Verdict::Proved(thm)) => Some(derived::backward(&normal, &thm)?),
+                _ => None,
+            };
+            self.clamps.insert(clamp.clone(), idle);
+        }
+        Ok(self.clamps[clamp].clone())
+    }
+}
+
+fn is_trivial(equation: &Thm) -> bool {
+    let (left, right) = sides(equation.conclusion());
+    left == right
+}
+
+fn is_state_function(term: &Term) -> bool {
+    matches!(term.sort(), Sort::Bool | Sort::Number)
+}
+
+/// `term` equals itself with its last operand rewritten, and its program or monad left alone.
+fn rewrite_last(term: &Term, equation: &Thm) -> Result<Thm> {
+    if is_trivial(equation) {
+        return Ok(rules::reflexivity(term)?);
+    }
+    let kept = term.args().iter().filter(|arg| !is_state_function(arg)).map(rules::reflexivity);
+    let equations: Vec<Thm> =
+        kept.chain([Ok(equation.clone())]).collect::<std::result::Result<_, _>>()?;
+    derived::rewriting(term, &equations)
+}
+
+fn definitions_in(term: &Term) -> Vec<Term> {
+    definitions_in_all(std::slice::from_ref(term))
+}
+
+/// The calls on the surface, and in the values that state updates and `Let`s there hold.
+fn definitions_in_all(roots: &[Term]) -> Vec<Term> {
+    let is_call = |term: &Term| *split_update(term).0.op() == Op::Call && is_state_function(term);
+    let parts = terms::reachable(roots, |term| match (term.op(), term.args()) {
+        (Op::At, [_, update]) => update.args(),
+        (Op::Let, args) => &args[1..2],
+        (_, args) if term.is_pointwise() => args,
+        _ => &[],
+    });
+    let innermost = |term: &Term| {
+        *term.op() == Op::Call || definitions_in_all(term.args()[1].args()).is_empty()
+    };
+    parts.into_iter().filter(is_call).filter(innermost).collect()
+}
+
+/// The unfolding of a choice from a set in the state after `update`, if the set's size is known there.
+pub(crate) fn unfold_choice(
+    term: &Term,
+    update: Option<&Term>,
+    context: &Context,
+) -> Result<Option<Thm>> {
+    let mut operands = term.args().iter().flat_map(Term::args);
+    let Some(set) = operands.find(|operand| operand.sort() == Sort::Set) else { return Ok(None) };
+    let Some(width) = width(set, update, context)? else { return Ok(None) };
+    let unfolding = rules::wp_choice(term, &width)?;
+    let unfolding =
+        update.map_or(Ok(unfolding.clone()), |update| rules::at_state(&unfolding, update))?;
+    let covered =
+        Normalizer::new(Direction::Forward).equation(sides(unfolding.conclusion()).0, context)?;
+    let shown = match sides(covered.conclusion()).1 {
+        condition if *condition.op() == Op::Bool(true) => derived::truth(&context.store)?,
+        condition => derived::by_arithmetic(condition, &context.assumptions, context)?,
+    };
+    Ok(Some(rules::modus_ponens(&unfolding, &derived::backward(&covered, &shown)?)?))
+}
+
+/// How many members a set has at most in the state after `update`, if that is a manageable constant.
+fn width(set: &Term, update: Option<&Term>, context: &Context) -> Result<Option<Term>> {
+    match (set.op(), set.args()) {
+        (Op::Without, [kept, _]) => width(kept, update, context),
+        (Op::Range, [lo, hi]) => {
+            let count = hi.minus(lo).plus(&context.store.number(1));
+            let count = update.map_or(count.clone(), |update| count.after(update));
+            let count = Normalizer::new(Direction::Forward).term(&count, context)?;
+            if let Some(number) = count.as_number() {
+                context
+                    .budget
+                    .spend(number.small_parts().map_or(0, |(n, _)| n.clamp(0, 100_000) as u64))?;
+                return Ok(Some(context.store.number(number.clone().max(Rational::ZERO))));
+            }
+            for limit in [4, 16, 64].map(|limit| context.store.number(limit)) {
+                if let Verdict::Proved(_) =
+                    arith::decide(&context.assumptions, &count.at_most(&limit), context.budget)?
+                {
+                    return Ok(Some(limit));
+                }
+            }
+            Ok(None)
+        }
+        _ => Ok(Some(context.store.number(0))),
+    }
+}
+
+/// `term = its normal form`, by whichever direction gets there first, and the normalizer that did.
+pub(crate) fn race(term: &Term, known: &[Thm], context: &Context) -> Result<(Thm, Normalizer)> {
+    let [mut backward, mut forward] =
+        [Direction::Backward, Direction::Forward].map(Normalizer::new);
+    for equation in known {
+        backward.learn(equation);
+        forward.learn(equation);
+    }
+    let is_open_choice = |atom: &Term| {
+        let found = terms::as_transformer(split_update(atom).0);
+        found.is_some_and(|(_, program, _)| matches!(program.op(), Op::Choose | Op::Sample))
+    };
+    let mut steps: u64 = 40_000;
+    loop {
+        if let Some(equation) = context.budget.turn(steps, || backward.equation(term, context))? {
+            // Only running forward can learn the size of a range from an earlier assignment.
+            if !terms::atoms([sides(equation.conclusion()).1]).iter().any(is_open_choice) {
+                return Ok((equation, backward));
+            }
+            return Ok((forward.equation(term, context)?, forward));
+        }
+        if let Some(equation) =
+            context.budget.turn(steps / 4, || forward.equation(term, context))?
+        {
+            return Ok((equation, forward));
+        }
+        steps = steps.saturating_add(steps / 2);
+    }
+}

@@ -1,0 +1,117 @@
+//! The facts that bear on a goal's atoms, in the states where the goal reads them.
+
+use pgcl_kernel::{Op, Term, TermMap, TermSet, Thm, rules};
+
+use crate::arith::{self, Verdict};
+use crate::error::attempt;
+use crate::introduce::consequences;
+use crate::normalize::Normalizer;
+use crate::terms::{self, split_update};
+use crate::{Attribute, Context, Result};
+
+/// What is known while one goal is being decided.
+pub(crate) struct Knowledge<'c, 'a> {
+    pub(super) context: &'c Context<'a>,
+    /// The goal as it was given, and in normal form.
+    pub(super) goal: Term,
+    pub(super) normal: Term,
+    pub(super) normalizer: Normalizer,
+    /// Conditions in normal form.
+    pub(super) facts: Vec<Thm>,
+    /// Judgments as they were given.
+    pub(super) judgments: Vec<Thm>,
+    seen: TermSet,
+}
+
+impl<'c, 'a> Knowledge<'c, 'a> {
+    pub fn new(
+        goal: &Term,
+        normal: &Term,
+        normalizer: Normalizer,
+        context: &'c Context<'a>,
+    ) -> Self {
+        let (facts, judgments, seen) = Default::default();
+        Self {
+            context,
+            goal: goal.clone(),
+            normal: normal.clone(),
+            normalizer,
+            facts,
+            judgments,
+            seen,
+        }
+    }
+
+    pub fn add(&mut self, fact: &Thm) -> Result<()> {
+        if terms::is_judgment(fact.conclusion()) {
+            self.judgments.push(fact.clone());
+            if !terms::atoms([&self.goal]).iter().any(terms::is_judgment) {
+                return Ok(());
+            }
+        }
+        let normal = self.normalizer.theorem(fact, self.context)?;
+        if *normal.conclusion().op() != Op::Bool(true)
+            && self.seen.insert(normal.conclusion().clone())
+        {
+            self.facts.push(normal);
+        }
+        Ok(())
+    }
+
+    /// The atoms of the goal and the facts, without their state updates.
+    pub(super) fn bases(&self) -> Vec<Term> {
+        let atoms =
+            terms::atoms([&self.normal].into_iter().chain(self.facts.iter().map(Thm::conclusion)));
+        terms::reachable(atoms.iter().map(|atom| split_update(atom).0), |_| &[])
+    }
+
+    /// Adds the instances of chained and `[simp]` facts at the transformers that the goal mentions.
+    pub(super) fn match_schematic_facts(&mut self) -> Result<()> {
+        let context = self.context;
+        let facts = context.chained.iter().chain(context.rules.with(Attribute::Simp));
+        for fact in facts.filter(|fact| fact.is_schematic() && context.depth == 0) {
+            let mut targets = terms::subterms([&self.goal, &self.normal]);
+            targets.retain(|part| part.free_locals().is_empty());
+            targets.retain(|part| matches!(part.op(), Op::Wp(_)) || terms::is_judgment(part));
+            for pattern in terms::atoms([fact.pattern()]) {
+                for instance in
+                    targets.iter().filter_map(|target| fact.matching(&pattern, target, false))
+                {
+                    if let Some(thm) = attempt(instance.as_it_stands(context))? {
+                        consequences(&thm)?.iter().try_for_each(|thm| self.add(thm))?;
+                    }
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Decides the goal from the facts, each also in the states where one of its atoms is read.
+    pub fn decide(&mut self) -> Result<Verdict> {
+        let mut about: TermMap<Vec<&Thm>> = TermMap::default();
+        for fact in &self.facts {
+            for atom in terms::atoms([fact.conclusion()]).into_iter().filter(Term::reads_state) {
+                about.entry(atom).or_default().push(fact);
+            }
+        }
+        let mut facts = self.facts.clone();
+        let mut done = std::collections::HashSet::new();
+        // A second round reaches the atoms that the first brings in; more would unroll loops.
+        for _ in 0..if about.is_empty() { 0 } else { 2 } {
+            for atom in
+                terms::atoms([&self.normal].into_iter().chain(facts.iter().map(Thm::conclusion)))
+            {
+                let (base, Some(update)) = split_update(&atom) else { continue };
+                for fact in about.get(base).into_iter().flatten() {
+                    if done.insert((fact.conclusion().clone(), update.clone())) {
+                        facts.push(
+                            self.normalizer
+                                .theorem(&rules::at_state(fact, update)?, self.context)?,
+                        );
+                    }
+                }
+            }
+        }
+        arith::decide(&facts, &self.normal, self.context.budget)
+    }
+}

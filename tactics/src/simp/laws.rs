@@ -1,0 +1,169 @@
+//! What the general laws say about the atoms that unfolding leaves.
+
+use pgcl_kernel::{Mode, Op, Term, TermSet, Thm, rules};
+
+use super::Knowledge;
+use crate::error::attempt;
+use crate::terms::{self, as_transformer, sides};
+use crate::{Context, Result, derived, health, scaling, simp, states, supremum};
+
+/// How deep side conditions may nest, and how many atoms get laws. Both keep a failing search short.
+pub(crate) const MAX_LAW_DEPTH: u32 = 4;
+const MAX_ATOMS: usize = 24;
+
+impl Knowledge<'_, '_> {
+    /// Adds instances of the laws, and says whether there were any.
+    pub fn add_laws(&mut self) -> Result<bool> {
+        let count = self.facts.len();
+        if self.context.depth >= MAX_LAW_DEPTH
+            || self.bases().is_empty() && self.judgments.is_empty()
+        {
+            return Ok(false);
+        }
+        let mut inner = self.context.deeper();
+        inner.unfolds_loops = false;
+        inner.chained.clear();
+        inner.assumptions.extend(self.judgments.iter().cloned());
+        inner.assumptions.extend(self.facts.iter().filter(|fact| !has_transformer(fact)).cloned());
+
+        if self.context.unfolds_loops {
+            for base in
+                self.bases().iter().filter(|base| terms::is_fixed_point(base)).take(MAX_ATOMS)
+            {
+                self.add(&rules::fixed_point_unfold(base)?)?;
+            }
+        }
+        for fact in self.judgment_instances(&inner)? {
+            self.add(&fact)?;
+        }
+        let bases: Vec<Term> = self.bases().into_iter().take(MAX_ATOMS).collect();
+        for (first, second) in bases.iter().flat_map(|a| bases.iter().map(move |b| (a, b))) {
+            if first != second
+                && let Some(law) = attempt(relation(first, second, &inner))?.flatten()
+            {
+                self.add(&law)?;
+            }
+        }
+        let mut done = TermSet::default();
+        while let Some(base) = self.bases().into_iter().find(|base| !done.contains(base)) {
+            for law in laws_of(&base, &inner)? {
+                self.add(&law)?;
+            }
+            done.insert(base);
+            if done.len() >= MAX_ATOMS {
+                break;
+            }
+        }
+        Ok(self.facts.len() > count)
+    }
+
+    /// What the known refinements and monad theorems say about the posts in the goal.
+    fn judgment_instances(&self, context: &Context) -> Result<Vec<Thm>> {
+        let mut transformers = terms::subterms([&self.goal].into_iter().chain(&self.bases()));
+        transformers.retain(|part| part.free_locals().is_empty());
+        let posts = transformers.iter().filter_map(as_transformer).map(|(_, _, post)| post);
+        let posts = terms::reachable(posts, |_| &[]);
+        let mut found = Vec::new();
+        for judgment in &self.judgments {
+            match (judgment.conclusion().op(), judgment.conclusion().args()) {
+                (Op::RefinedBy, _) => {
+                    for post in posts.iter().take(MAX_ATOMS) {
+                        if let Some(sound) =
+                            attempt(health::judgment(&Op::Sound.of([post]), context))?
+                        {
+                            found.push(rules::wp_refines(judgment, &sound)?);
+                        }
+                    }
+                }
+                (Op::Hoare, [pre, monad, post]) => {
+                    let Some(witness) = attempt(satisfiable(post, context))? else { continue };
+                    found.push(rules::wlp_exec(judgment, &witness)?);
+                    let is_safety = |thm: &&Thm| {
+                        thm.conclusion().as_op(&Op::NoFail).is_some_and(|[_, m]| m == monad)
+                    };
+                    let known: Vec<Thm> =
+                        self.judgments.iter().filter(is_safety).cloned().collect();
+                    if let Some(safe) =
+                        attempt(simp::prove(&Op::NoFail.of([pre, monad]), &known, context))?
+                    {
+                        found.push(rules::wp_exec(judgment, &safe, &witness)?);
+                    }
+                }
+                _ => {}
+            }
+        }
+        Ok(found)
+    }
+}
+
+fn has_transformer(fact: &Thm) -> bool {
+    terms::atoms([fact.conclusion()])
+        .iter()
+        .any(|atom| as_transformer(terms::split_update(atom).0).is_some())
+}
+
+/// `not always(not condition)`.
+fn satisfiable(condition: &Term, context: &Context) -> Result<Thm> {
+    states::refute_always(&Op::Always.of([&condition.not()]), context)
+}
+
+/// A lower bound on the second transformer by the first, if they have one program.
+fn relation(first: &Term, second: &Term, context: &Context) -> Result<Option<Thm>> {
+    let (Some((mode, program, lower)), Some((other_mode, other, upper))) =
+        (as_transformer(first), as_transformer(second))
+    else {
+        return Ok(None);
+    };
+    if program != other || (mode, other_mode) == (Mode::Wlp, Mode::Wp) {
+        return Ok(None);
+    }
+    if let Some(entailment) = attempt(simp::prove(&lower.at_most(upper), &[], context))? {
+        let weakened = rules::wp_mono(&entailment, first)?;
+        if mode == other_mode {
+            return Ok(Some(weakened));
+        }
+        return Ok(Some(rules::transitivity(
+            &weakened,
+            &health::strict_below_liberal(program, upper, context)?,
+        )?));
+    }
+    let Some((factor, entailment)) =
+        scaling::factor(lower, upper, context)?.filter(|_| mode == other_mode)
+    else {
+        return Ok(None);
+    };
+    let scaled = scaling::scaled(mode, program, &factor, lower, context)?;
+    let weakened = rules::wp_mono(&entailment, sides(scaled.conclusion()).0)?;
+    Ok(Some(rules::transitivity(&derived::as_lower_bound(&scaled)?, &weakened)?))
+}
+
+/// The laws about one atom.
+fn laws_of(atom: &Term, context: &Context) -> Result<Vec<Thm>> {
+    let mut laws = Vec::new();
+    match (atom.op(), atom.args()) {
+        (&Op::Wp(mode), [program, post]) => {
+            laws.extend(attempt(health::within_bound(mode, program, post, context))?);
+            if let Some([factor, rest]) =
+                post.as_op(&Op::Mul).filter(|[factor, _]| !factor.reads_state())
+            {
+                laws.extend(attempt(scaling::scaled(mode, program, factor, rest, context))?);
+            }
+        }
+        (Op::BoundOf, [post]) => {
+            laws.push(rules::meaning(atom)?);
+            laws.extend(supremum::bounds(post, context)?);
+        }
+        (Op::Always, _) => {
+            laws.push(rules::meaning(atom)?);
+            match attempt(simp::prove(atom, &[], context))? {
+                Some(holds) => laws.push(holds),
+                None => laws.extend(attempt(states::refute_always(atom, context))?),
+            }
+        }
+        _ if terms::is_judgment(atom) && *atom.op() != Op::Eq => {
+            laws.extend(attempt(simp::prove(atom, &[], context))?);
+        }
+        _ => {}
+    }
+    Ok(laws)
+}
