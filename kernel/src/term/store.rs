@@ -87,6 +87,10 @@ impl Store {
                 return self.leaf(Op::Invalid(defect));
             }
         };
+        // A term that is built and dropped over and over must not leave an entry each time.
+        if let Ok(dead) = shard.find_entry(hash, |(_, node)| node.strong_count() == 0) {
+            dead.remove();
+        }
         if shard.len() == shard.capacity() {
             shard.retain(|(_, node)| node.strong_count() > 0);
             let room = shard.len() + 64;
