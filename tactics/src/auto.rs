@@ -7,7 +7,7 @@ use crate::introduce::introduce;
 use crate::loops::{self, Hints, LoopMethod};
 use crate::search::{Finding, Search};
 use crate::simp::{self, Outcome};
-use crate::{Context, Error, Message, Result, Stop, pvcg, refute, terms};
+use crate::{Context, Error, Message, Result, Stop, bounds, pvcg, refute, terms};
 
 /// The steps that each search gets in the first round. They double with every round.
 const FIRST_TURN: u64 = 10_000;
@@ -57,7 +57,9 @@ fn searches(goal: &Term, context: &Context) -> Vec<Box<dyn Search>> {
     }
     searches.push(from(by_unfolding));
     if has_loop {
-        searches.extend([from(by_induction), from(by_invariant), from(by_unrolling)]);
+        searches.push(from(by_induction));
+        searches.extend(bounds::searches(goal));
+        searches.extend([from(by_invariant), from(by_unrolling)]);
     }
     searches
 }

@@ -5,6 +5,7 @@
 
 pub mod arith;
 mod auto;
+mod bounds;
 mod budget;
 mod context;
 mod derived;

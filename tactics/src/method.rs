@@ -5,7 +5,7 @@ use pgcl_kernel::Term;
 use crate::error::attempt;
 use crate::loops::{self, LoopMethod};
 use crate::{
-    Context, Error, Fact, Progress, Proof, Result, Tactic, auto, health, pvcg, rule, simp,
+    Context, Error, Fact, Progress, Proof, Result, Tactic, auto, bounds, health, pvcg, rule, simp,
 };
 
 /// A proof method. All but `auto` work on the first goal.
@@ -111,7 +111,9 @@ impl Tactic for Method {
                 Ok(attempt(method.apply(proof, context))?.unwrap_or_else(|| proof.clone()))
             }
             Method::Induction(invariant) => on_loop(LoopMethod::Induction(invariant.clone())),
-            Method::KInduction(..) => Err(Error::failed("k_induction is not available", [])),
+            Method::KInduction(k, bound) => proof.refine(0, |goal| {
+                bounds::k_induction(goal, *k, bound.as_ref(), &inner).map(Progress::solved)
+            }),
             Method::Unroll(rounds) => on_loop(LoopMethod::Unroll(*rounds)),
             Method::Invariant { invariant, variant, probability } => {
                 on_loop(LoopMethod::Invariant(loops::Hints {

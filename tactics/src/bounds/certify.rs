@@ -1,0 +1,137 @@
+//! From what a search found to theorems.
+
+use pgcl_kernel::{Mode, Op, Rational, Term, TermMap, Thm, rules};
+
+use super::claim::Obligation;
+use super::space::displaced;
+use super::system::{System, loop_parts};
+use crate::loops::loops_in;
+use crate::search::Finding;
+use crate::{Context, Error, Message, Result, simp};
+
+/// Bounds each loop by its invariant, inner and later loops as they come up in the premises.
+struct Inductions<'a> {
+    system: &'a System,
+    invariants: &'a TermMap<Term>,
+    context: &'a Context<'a>,
+    /// The invariants in the order in which a proof script would give them.
+    used: Vec<Term>,
+}
+
+impl Inductions<'_> {
+    /// The bounds on the loops of a claim.
+    fn bounds(&mut self, claim: &Term) -> Result<Vec<Thm>> {
+        let loops = loops_in(&simp::normal_form(claim, self.context)?);
+        loops.iter().map(|(term, _)| self.bound(term)).collect()
+    }
+
+    fn bound(&mut self, term: &Term) -> Result<Thm> {
+        let unknown = || Error::failed("there is no invariant for {}", [term]);
+        let (mode, guard, body, post) = loop_parts(term).ok_or_else(unknown)?;
+        let invariant = self.invariant_for(term)?.ok_or_else(unknown)?;
+        self.used.push(invariant.clone());
+        let round = guard.select(&body.transform(mode, &invariant), &post.clamped());
+        let premise =
+            if mode == Mode::Wp { round.at_most(&invariant) } else { invariant.at_most(&round) };
+        let inductive = simp::prove(&premise, &self.bounds(&premise)?, self.context)?;
+        Ok(match mode {
+            Mode::Wp => rules::lfp_in_induct(&inductive, term)?,
+            Mode::Wlp => {
+                let capped =
+                    simp::prove(&invariant.at_most(&Op::BoundOf.of([post])), &[], self.context)?;
+                rules::gfp_in_induct(&inductive, &capped, term)?
+            }
+        })
+    }
+
+    /// The same loop may stand in several places, which its post tells apart.
+    fn invariant_for(&self, term: &Term) -> Result<Option<Term>> {
+        let copies: Vec<_> =
+            self.system.loops.iter().filter(|each| each.term.args()[0] == term.args()[0]).collect();
+        for each in &copies {
+            if copies.len() == 1
+                || simp::normal_form(&each.term.instantiate(self.invariants), self.context)?
+                    == *term
+            {
+                return Ok(self.invariants.get(&each.unknown).cloned());
+            }
+        }
+        Ok(None)
+    }
+}
+
+/// The bounds that invariants give on the goal's loops, and the methods that a user would write.
+pub(super) fn by_invariants(
+    system: &System,
+    invariants: &TermMap<Term>,
+    context: &Context,
+) -> Result<(Vec<Thm>, Message)> {
+    let mut inductions = Inductions { system, invariants, context, used: Vec::new() };
+    let bounds = inductions.bounds(&system.goal)?;
+    let methods = vec!["induction {}"; inductions.used.len()].join(", ");
+    Ok((bounds, Message::new(&format!("({methods})"), &inductions.used)))
+}
+
+/// The goal, from invariants for its loops.
+pub(super) fn goal(
+    system: &System,
+    invariants: &TermMap<Term>,
+    context: &Context,
+) -> Result<Finding> {
+    let (bounds, method) = by_invariants(system, invariants, context)?;
+    Ok(Finding::Proved { theorem: simp::prove(&system.goal, &bounds, context)?, method })
+}
+
+/// Bounds on a claim's loops that make it false in a state, from runs through about `size` states.
+pub(super) fn by_running(
+    system: &System,
+    claim: &Obligation,
+    state: &[Rational],
+    size: usize,
+    context: &Context,
+) -> Result<Option<Vec<Thm>>> {
+    let values = system.space.values(state);
+    let (variables, params): (Vec<_>, Vec<_>) =
+        values.into_iter().partition(|(symbol, _)| symbol.reads_state());
+    let (here, params) =
+        (crate::terms::assignment(&system.store, variables), params.into_iter().collect());
+    let mut bounds = TermMap::default();
+    let mut facts = Vec::new();
+    for (atom, _) in claim.leanings() {
+        let Some(index) = system.index_of(displaced(atom).0) else { return Ok(None) };
+        let unknown = &system.loops[index].unknown;
+        let term = crate::terms::replace(atom, unknown, &system.loops[index].term)
+            .after(&here)
+            .instantiate(&params)
+            .simplified();
+        let (fact, value) = unrolled(&term, size.isqrt() * 4, context)?;
+        bounds.insert(atom.clone(), value);
+        facts.push(fact);
+    }
+    let instance = claim.comparison().map(&mut |part| bounds.get(part).cloned());
+    let is_false = *instance.after(&here).instantiate(&params).simplified().op() == Op::Bool(false);
+    Ok(is_false.then_some(facts))
+}
+
+/// A lower bound on wp of a loop in a concrete state, from the runs that end within some rounds.
+fn unrolled(atom: &Term, rounds: usize, context: &Context) -> Result<(Thm, Term)> {
+    let (term, update) = crate::terms::split_update(atom);
+    let (mode, guard, body, post) =
+        loop_parts(term).ok_or_else(|| Error::failed("{} is no loop", [term]))?;
+    let unfolding = rules::fixed_point_unfold(term)?;
+    let mut bound = rules::nonnegative(term)?;
+    for _ in 0..rounds {
+        let round = body.transform(mode, &bound.conclusion().args()[0]);
+        let facts = [rules::wp_mono(&bound, &round)?, unfolding.clone()];
+        bound = crate::derived::by_arithmetic(
+            &guard.select(&round, &post.clamped()).at_most(term),
+            &facts,
+            context,
+        )?;
+    }
+    let bound = update.map_or(Ok(bound.clone()), |update| rules::at_state(&bound, update))?;
+    let mut normalizer = crate::normalize::Normalizer::new(crate::normalize::Direction::Forward);
+    let equation = normalizer.equation(&bound.conclusion().args()[0], context)?;
+    let value = equation.conclusion().args()[1].clone();
+    Ok((crate::derived::by_arithmetic(&value.at_most(atom), &[bound, equation], context)?, value))
+}

@@ -1,0 +1,177 @@
+//! Floating-point estimates from running the loops for a while. They only guide the search.
+
+use std::collections::{BinaryHeap, HashMap};
+
+use num_traits::ToPrimitive;
+use pgcl_kernel::{Mode, Rational};
+
+use super::claim::Obligation;
+use super::outcome::{Outcome, Part, Visit};
+use super::range::ceiling;
+use super::system::System;
+use crate::{Budget, Result};
+
+/// States that are less likely than this make no difference in floating point.
+const NEGLIGIBLE: f64 = 1e-22;
+
+/// How an obligation looks in one state.
+#[derive(Clone, Copy)]
+pub(super) struct Estimate {
+    /// By how much it seems to fail.
+    pub excess: f64,
+    /// The size of the bound, against which rounding errors count.
+    pub scale: f64,
+    /// Whether more states would not change the estimate.
+    pub is_final: bool,
+}
+
+enum Summand {
+    Constant,
+    Node(usize),
+    Least(Vec<Sum>),
+    Greatest(Vec<Sum>),
+}
+
+type Sum = Vec<(f64, Summand)>;
+
+struct Node {
+    visit: Visit,
+    /// Roughly how likely it is to be reached.
+    mass: f64,
+    value: f64,
+    round: Option<Sum>,
+}
+
+struct Explorer<'a> {
+    system: &'a System,
+    nodes: Vec<Node>,
+    indices: HashMap<Visit, usize>,
+    /// The nodes not yet run, by the bits of their mass, which order as the mass does.
+    frontier: BinaryHeap<(u64, std::cmp::Reverse<usize>)>,
+    /// What a wlp counts as where the run is cut off.
+    liberal: f64,
+}
+
+fn float(number: &Rational) -> f64 {
+    if let Some((numerator, denominator)) = number.small_parts() {
+        return numerator as f64 / denominator as f64;
+    }
+    let (numerator, denominator) = number.parts();
+    let shift = numerator.bits().max(denominator.bits()).saturating_sub(1000);
+    let [numerator, denominator] =
+        [numerator, denominator].map(|part| (part >> shift).to_f64().unwrap_or(f64::MAX));
+    numerator / denominator
+}
+
+/// Runs the loops from a state through at most `size` of the likeliest states. Elsewhere wp counts
+/// as 0 and wlp as the post's bound.
+pub(super) fn estimate(
+    system: &System,
+    obligation: &Obligation,
+    state: &[Rational],
+    size: usize,
+    budget: &Budget,
+) -> Result<Estimate> {
+    let liberal = ceiling(&system.loops[0].exit).map_or(f64::INFINITY, |cap| float(&cap));
+    let mut explorer = Explorer {
+        system,
+        nodes: Vec::new(),
+        indices: HashMap::new(),
+        frontier: BinaryHeap::new(),
+        liberal,
+    };
+    let less = explorer.sum(system.outcome(&obligation.less, state, budget)?, 1.0);
+    let more = explorer.sum(system.outcome(&obligation.more, state, budget)?, 1.0);
+    let order = explorer.explore(size, budget)?;
+    let has_settled = explorer.iterate(&order, budget)?;
+    let (less, more) = (explorer.value(&less), explorer.value(&more));
+    let excess = if less == more { 0.0 } else { less - more };
+    Ok(Estimate {
+        excess,
+        scale: less.abs().min(more.abs()),
+        is_final: has_settled && order.len() < size,
+    })
+}
+
+impl Explorer<'_> {
+    fn sum(&mut self, outcome: Outcome, mass: f64) -> Sum {
+        let convert = |(weight, part): (Rational, Part)| {
+            let weight = float(&weight);
+            let mass = mass * weight.abs();
+            let mut all = |options: Vec<Outcome>| {
+                options.into_iter().map(|option| self.sum(option, mass)).collect()
+            };
+            match part {
+                Part::One => (weight, Summand::Constant),
+                Part::Infinity => (weight * f64::INFINITY, Summand::Constant),
+                Part::Least(options) => (weight, Summand::Least(all(options))),
+                Part::Greatest(options) => (weight, Summand::Greatest(all(options))),
+                Part::Visit(visit) => (weight, Summand::Node(self.reach(visit, mass))),
+            }
+        };
+        outcome.into_iter().map(convert).collect()
+    }
+
+    fn reach(&mut self, visit: Visit, mass: f64) -> usize {
+        let index = *self.indices.entry(visit).or_insert_with_key(|visit| {
+            let value =
+                if self.system.loops[visit.index].mode == Mode::Wp { 0.0 } else { self.liberal };
+            self.nodes.push(Node { visit: visit.clone(), mass: 0.0, value, round: None });
+            self.nodes.len() - 1
+        });
+        let node = &mut self.nodes[index];
+        node.mass = (node.mass + mass).min(1.0);
+        if node.round.is_none() && node.mass > NEGLIGIBLE {
+            self.frontier.push((node.mass.to_bits(), std::cmp::Reverse(index)));
+        }
+        index
+    }
+
+    /// Runs one round from each of the likeliest nodes, and gives their order.
+    fn explore(&mut self, size: usize, budget: &Budget) -> Result<Vec<usize>> {
+        let mut order = Vec::new();
+        while let Some((_, std::cmp::Reverse(index))) =
+            self.frontier.pop().filter(|_| order.len() < size)
+        {
+            let Node { visit, mass, round: None, .. } = &self.nodes[index] else { continue };
+            let outcome =
+                self.system.outcome(&self.system.loops[visit.index].round, &visit.state, budget)?;
+            budget.spend(outcome.len() as u64 / 2)?;
+            self.nodes[index].round = Some(self.sum(outcome, *mass));
+            order.push(index);
+        }
+        Ok(order)
+    }
+
+    /// Improves the values in sweeps, and tells whether they stopped changing.
+    fn iterate(&mut self, order: &[usize], budget: &Budget) -> Result<bool> {
+        for _ in 0..if order.len() < 100 { 2000 } else { 200 } {
+            budget.spend(1 + order.len() as u64 / 64)?;
+            let mut has_changed = false;
+            for &index in order.iter().rev() {
+                let node = &self.nodes[index];
+                let value = node.round.as_ref().map_or(node.value, |round| self.value(round));
+                has_changed |= (value - node.value).abs() * node.mass > 1e-16 * value;
+                self.nodes[index].value = value;
+            }
+            if !has_changed {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    fn value(&self, sum: &Sum) -> f64 {
+        let value = |summand: &Summand| match summand {
+            Summand::Constant => 1.0,
+            Summand::Node(index) => self.nodes[*index].value,
+            Summand::Least(options) => {
+                options.iter().map(|option| self.value(option)).fold(f64::INFINITY, f64::min)
+            }
+            Summand::Greatest(options) => {
+                options.iter().map(|option| self.value(option)).fold(f64::NEG_INFINITY, f64::max)
+            }
+        };
+        sum.iter().map(|(weight, summand)| weight * value(summand)).sum()
+    }
+}

@@ -1,0 +1,207 @@
+//! What an obligation at a concrete state asks of a template's coefficients.
+
+use std::collections::BTreeMap;
+
+use pgcl_kernel::Rational;
+
+use super::claim::Obligation;
+use super::outcome::{Outcome, Part, Visit};
+use super::system::System;
+use super::template::Template;
+use crate::arith::Value;
+use crate::arith::lp::{Comparison, LinearProgram};
+use crate::{Budget, Result};
+
+/// `constant + Σ factor · coefficient <= 0`, or `< 0`.
+#[derive(Clone)]
+pub(super) struct Row {
+    factors: BTreeMap<usize, Rational>,
+    constant: Rational,
+    pub is_strict: bool,
+}
+
+impl Row {
+    pub fn constant(constant: i64) -> Self {
+        Self { factors: BTreeMap::new(), constant: constant.into(), is_strict: false }
+    }
+
+    fn add(&mut self, unknown: usize, factor: &Rational) {
+        let sum = self.factors.remove(&unknown).map_or_else(|| factor.clone(), |old| &old + factor);
+        if sum.sign().is_ne() {
+            self.factors.insert(unknown, sum);
+        }
+    }
+
+    /// `self - other`, not strict.
+    pub fn minus(&self, other: &Self) -> Self {
+        let mut difference =
+            Self { constant: &self.constant - &other.constant, is_strict: false, ..self.clone() };
+        other.factors.iter().for_each(|(unknown, factor)| difference.add(*unknown, &-factor));
+        difference
+    }
+
+    pub fn is_zero(&self) -> bool {
+        self.factors.is_empty() && self.constant.sign().is_eq()
+    }
+
+    /// The same constraint, scaled so that its greatest factor is ±1.
+    pub fn normalised(self) -> Self {
+        let Some(scale) = self.factors.values().map(Rational::abs).max() else { return self };
+        let factors =
+            self.factors.iter().map(|(unknown, factor)| (*unknown, factor / &scale)).collect();
+        Self { factors, constant: &self.constant / &scale, ..self }
+    }
+
+    /// By how much a candidate misses the row, if it does.
+    pub fn excess(&self, candidate: &[Rational]) -> Option<Rational> {
+        let known = self
+            .factors
+            .iter()
+            .filter_map(|(unknown, factor)| Some(factor * candidate.get(*unknown)?));
+        let excess = known.fold(self.constant.clone(), |sum, product| &sum + &product);
+        (excess.sign().is_gt() || self.is_strict && excess.sign().is_eq()).then_some(excess)
+    }
+
+    pub fn impose(&self, program: &mut LinearProgram) {
+        let comparison = if self.is_strict { Comparison::Below } else { Comparison::AtMost };
+        program.constrain(self.factors.clone(), comparison, -&self.constant);
+    }
+}
+
+/// How to guess the demon's choice, where one option is enough for the obligation.
+#[derive(Clone)]
+pub(super) enum Policy {
+    /// The option that is best for the current candidate.
+    Greedy,
+    /// The option that is best for this candidate.
+    Advised(Vec<Rational>),
+    First,
+    Last,
+}
+
+/// Turns obligations into rows, making a template's regions as it meets them.
+pub(super) struct Linearizer<'a> {
+    pub system: &'a System,
+    pub template: &'a mut Template,
+    pub candidate: &'a [Rational],
+    pub policy: &'a Policy,
+    pub budget: &'a Budget,
+    /// The visits that needed a new region.
+    pub discoveries: Vec<Visit>,
+    /// Whether a row took one of several options, so that another candidate may give another row.
+    pub has_chosen: bool,
+    /// Whether such a choice was a guess, so that the row may ask too much.
+    pub has_guessed: bool,
+}
+
+impl Linearizer<'_> {
+    /// The row for a state that meets the obligation's condition.
+    pub fn row(&mut self, obligation: &Obligation, state: &[Rational]) -> Result<Row> {
+        let mut row = Row { is_strict: obligation.is_strict, ..Row::constant(0) };
+        let mut infinities = [0; 2];
+        for (side, (term, sign)) in
+            [(&obligation.more, -1), (&obligation.less, 1)].into_iter().enumerate()
+        {
+            let outcome = self.system.outcome(term, state, self.budget)?;
+            infinities[side] = self.add(&mut row, &sign.into(), &outcome)?;
+            if infinities[side] < 0 && !obligation.is_strict {
+                return Ok(Row::constant(0));
+            }
+        }
+        self.budget.spend(2 + row.factors.len() as u64)?;
+        Ok(match infinities {
+            [0, 0] => row,
+            _ => Row::constant(i64::from(infinities.contains(&1))),
+        })
+    }
+
+    /// Adds a multiple of an outcome, and gives the sign of its infinite part.
+    fn add(&mut self, row: &mut Row, scale: &Rational, outcome: &Outcome) -> Result<i8> {
+        let mut infinity = 0;
+        for (weight, part) in outcome {
+            let weight = scale * weight;
+            let sign = match part {
+                Part::One => {
+                    row.constant = &row.constant + &weight;
+                    0
+                }
+                Part::Infinity => weight.sign() as i8,
+                Part::Visit(visit) => {
+                    let regions = self.template.region_count();
+                    for (unknown, factor) in self.template.factors(self.system, visit)? {
+                        row.add(unknown, &(&weight * &factor));
+                    }
+                    if self.template.region_count() > regions {
+                        self.discoveries.push(visit.clone());
+                    }
+                    0
+                }
+                Part::Least(options) | Part::Greatest(options) => {
+                    let is_least = matches!(part, Part::Least(_));
+                    let option =
+                        self.choose(options, is_least, is_least == weight.sign().is_gt())?;
+                    self.add(row, &weight, option)?
+                }
+            };
+            infinity = if infinity == 0 { sign } else { infinity.max(sign) };
+        }
+        Ok(infinity)
+    }
+
+    fn choose<'o>(
+        &mut self,
+        options: &'o [Outcome],
+        is_least: bool,
+        one_suffices: bool,
+    ) -> Result<&'o Outcome> {
+        let is_open =
+            options.iter().flatten().any(|(_, part)| !matches!(part, Part::One | Part::Infinity));
+        let is_guess = is_open && one_suffices;
+        self.has_chosen |= is_open;
+        self.has_guessed |= is_guess;
+        let candidate = match self.policy {
+            Policy::First if is_guess => return Ok(&options[0]),
+            Policy::Last if is_guess => return Ok(&options[options.len() - 1]),
+            Policy::Advised(advice) if is_guess => advice,
+            _ => self.candidate,
+        };
+        Ok(&options[self.extreme(options, is_least, candidate)?.1])
+    }
+
+    fn extreme(
+        &self,
+        options: &[Outcome],
+        is_least: bool,
+        candidate: &[Rational],
+    ) -> Result<(Value, usize)> {
+        let values = options
+            .iter()
+            .map(|option| self.value(option, candidate))
+            .collect::<Result<Vec<_>>>()?;
+        let ranked = values.into_iter().zip(0..);
+        Ok(if is_least { ranked.min() } else { ranked.max() }.unwrap_or((Value::Infinity, 0)))
+    }
+
+    fn value(&self, outcome: &Outcome, candidate: &[Rational]) -> Result<Value> {
+        let mut sum = Rational::ZERO;
+        for (weight, part) in outcome {
+            let value = match part {
+                Part::One => Value::Number(Rational::ONE),
+                Part::Infinity => Value::Infinity,
+                Part::Visit(visit) => {
+                    Value::Number(self.template.value(self.system, visit, candidate)?)
+                }
+                Part::Least(options) => self.extreme(options, true, candidate)?.0,
+                Part::Greatest(options) => self.extreme(options, false, candidate)?.0,
+            };
+            match value {
+                Value::Number(value) => sum = &sum + &(weight * &value),
+                value if (value == Value::Infinity) == weight.sign().is_gt() => {
+                    return Ok(Value::Infinity);
+                }
+                _ => return Ok(Value::MinusInfinity),
+            }
+        }
+        Ok(Value::Number(sum))
+    }
+}

@@ -1,0 +1,129 @@
+//! States from which a claim is most likely to fail.
+
+use pgcl_kernel::{Mode, Op, Rational, Term, TermMap};
+
+use super::affine::moved;
+use super::cell::Cell;
+use super::claim::Obligation;
+use super::range::ceiling;
+use super::space::{State, subterms};
+use super::system::System;
+use crate::arith::{Satisfiability, satisfy};
+use crate::{Budget, Result};
+
+const MAX_CELLS: usize = 12;
+const MAX_CORNERS: usize = 8;
+/// Unrolled terms with more parts than this are not given to the solver.
+const MAX_UNROLLED: usize = 1500;
+
+/// A value for each loop after some rounds, where a run that has not ended by then counts as
+/// little or as much as can be.
+fn unrolled(
+    system: &System,
+    rounds: usize,
+    is_high: impl Fn(Mode) -> bool,
+    budget: &Budget,
+) -> Result<Option<TermMap<Term>>> {
+    let store = &system.store;
+    let cut_off = |index: usize| match (system.loops[index].mode, ceiling(&system.loops[0].exit)) {
+        (mode, _) if !is_high(mode) => store.number(0),
+        (Mode::Wlp, Some(cap)) => store.number(cap),
+        _ => store.leaf(Op::Infinity),
+    };
+    let mut values = system.completed(cut_off);
+    for _ in 0..rounds {
+        values = system.unrolled(&values);
+        let size = subterms(values.values()).len();
+        budget.spend(4 * size as u64)?;
+        if size > MAX_UNROLLED {
+            return Ok(None);
+        }
+    }
+    Ok(Some(values))
+}
+
+/// A state in which the claim fails already by the runs that end within some rounds.
+pub(super) fn by_unrolling(
+    system: &System,
+    claim: &Obligation,
+    rounds: usize,
+    budget: &Budget,
+) -> Result<Option<State>> {
+    let favours_claim = system.suits_induction(claim);
+    let Some(values) =
+        unrolled(system, rounds, |mode| (mode == Mode::Wlp) == favours_claim, budget)?
+    else {
+        return Ok(None);
+    };
+    Ok(match satisfy(&claim.instantiate(&values).violation(), budget)? {
+        Satisfiability::Model(model) => Some(system.space.state(&model)),
+        _ => None,
+    })
+}
+
+/// The corners of the cells in which some rounds leave the claim open, and states further out in them.
+pub(super) fn by_cells(
+    system: &System,
+    claim: &Obligation,
+    rounds: usize,
+    budget: &Budget,
+) -> Result<Vec<State>> {
+    let favours_claim = system.suits_induction(claim);
+    let Some(values) =
+        unrolled(system, rounds, |mode| (mode == Mode::Wp) == favours_claim, budget)?
+    else {
+        return Ok(Vec::new());
+    };
+    let (space, worst) = (&system.space, claim.instantiate(&values));
+    let (mut conditions, mut seeds) = (worst.violation(), Vec::new());
+    for _ in 0..MAX_CELLS {
+        let Satisfiability::Model(model) = satisfy(&conditions, budget)? else { break };
+        let state = space.state(&model);
+        let cell = Cell::around(space, &state, worst.terms());
+        budget.spend(cell.cost())?;
+        conditions.push(cell.condition(&system.store).not());
+
+        let frame = cell.frame();
+        let corners = frame.corners.iter().take(MAX_CORNERS);
+        let sum = |points: &[Vec<Rational>]| {
+            points.iter().fold(vec![Rational::ZERO; space.len()], |sum, point| {
+                moved(&sum, &Rational::ONE, point)
+            })
+        };
+        let share = Rational::from(frame.corners.len() as i64).inverse();
+        let centre: Vec<Rational> =
+            sum(&frame.corners).iter().map(|total| total * &share).collect();
+        let outwards = sum(&frame.directions);
+        let mut points: Vec<Vec<Rational>> = corners.cloned().collect();
+        points.extend(
+            [0, 1, 2, 4, 8, 16, 64, 1000]
+                .map(|distance| moved(&centre, &distance.into(), &outwards)),
+        );
+        for direction in &frame.directions {
+            points.extend([1, 4, 1000].map(|distance| moved(&centre, &distance.into(), direction)));
+        }
+        seeds.push(state.clone());
+        seeds.extend(points.iter().map(|point| space.nearest(point)));
+    }
+    Ok(seeds)
+}
+
+/// The states one move away, for climbing towards a counterexample.
+pub(super) fn neighbours(system: &System, state: &State) -> Vec<State> {
+    let (two, space) = (Rational::from(2), &system.space);
+    let mut points = vec![state.iter().map(|value| value * &two).collect::<State>()];
+    for (slot, value) in state.iter().enumerate() {
+        for changed in [
+            Rational::ZERO,
+            value * &two,
+            value / &two,
+            value + &Rational::ONE,
+            value - &Rational::ONE,
+        ] {
+            let mut point = state.clone();
+            point[slot] = changed;
+            points.push(point);
+        }
+    }
+    points.iter().map(|point| space.nearest(point)).collect()
+}

@@ -1,0 +1,209 @@
+//! A goal about loops as a system of inequalities, with an unknown expectation for each loop.
+
+use pgcl_kernel::{Mode, Op, Store, Symbol, Term, TermMap, Type};
+
+use super::claim::{Obligation, obligations};
+use super::space::{Space, displaced, is_value_symbol, subterms};
+use crate::simp::normal_form;
+use crate::{Context, Error, Result};
+
+/// Each copy of a loop under another post counts, and branching code can make many.
+const MAX_LOOPS: usize = 24;
+
+/// A loop under one post.
+pub(super) struct Loop {
+    /// `wp(while …, post)` or `wlp(…)`, where the post may mention the unknowns of loops around it.
+    pub term: Term,
+    /// The opaque expectation that stands for it.
+    pub unknown: Term,
+    pub mode: Mode,
+    pub guard: Term,
+    /// Its value where the guard fails, which mentions only earlier loops.
+    pub exit: Term,
+    /// Its value where the guard holds, by one run of the body.
+    pub round: Term,
+    /// By slot, whether its value may depend on that symbol.
+    pub is_live: Vec<bool>,
+}
+
+pub(super) struct System {
+    pub store: Store,
+    pub goal: Term,
+    pub space: Space,
+    pub loops: Vec<Loop>,
+    /// What is assumed of the params.
+    pub assumptions: Term,
+    /// What the goal comes to.
+    pub claims: Vec<Obligation>,
+}
+
+/// The mode, guard, body and post of `wp` or `wlp` of a `while`.
+pub(super) fn loop_parts(term: &Term) -> Option<(Mode, &Term, &Term, &Term)> {
+    let (&Op::Wp(mode), [program, post]) = (term.op(), term.args()) else { return None };
+    let (Op::While, [guard, body, ..]) = (program.op(), program.args()) else { return None };
+    Some((mode, guard, body, post))
+}
+
+/// Whether an expression is built from values alone.
+pub(super) fn is_concrete(term: &Term) -> bool {
+    let is_leaf = |part: &Term| {
+        is_value_symbol(part) || matches!(part.op(), Op::Number(_) | Op::Bool(_) | Op::Infinity)
+    };
+    subterms([term]).into_iter().all(|part| part.is_pointwise() || is_leaf(part))
+}
+
+/// The conjunction of those assumptions that can be evaluated.
+pub(super) fn concrete_assumptions(context: &Context) -> Result<Term> {
+    let assumptions = context
+        .assumptions()
+        .iter()
+        .map(|assumption| normal_form(assumption.conclusion(), context));
+    let assumptions = assumptions.collect::<Result<Vec<Term>>>()?;
+    Ok(context.store().join(Op::And, assumptions.into_iter().filter(is_concrete)).simplified())
+}
+
+impl System {
+    pub fn new(goal: &Term, context: &Context) -> Result<Self> {
+        let mut system = Self {
+            store: goal.store().clone(),
+            goal: goal.clone(),
+            space: Space::default(),
+            loops: Vec::new(),
+            assumptions: concrete_assumptions(context)?,
+            claims: Vec::new(),
+        };
+        let goal = system.with_unknowns(goal, context)?;
+        if system.loops.is_empty() {
+            return Err(Error::failed("the goal has no loop", []));
+        }
+        let claims = obligations(&system.assumptions.implies(&goal), &|term| {
+            system.index_of(term).is_some()
+        });
+        system.claims = claims;
+        let of_loops = system.loops.iter().flat_map(|each| [&each.guard, &each.exit, &each.round]);
+        system.space = Space::of(system.claims.iter().flat_map(Obligation::terms).chain(of_loops));
+        system.find_live_slots();
+        Ok(system)
+    }
+
+    pub fn index_of(&self, unknown: &Term) -> Option<usize> {
+        self.loops.iter().position(|each| each.unknown == *unknown)
+    }
+
+    /// The normal form of a term, with an unknown in the place of each loop.
+    fn with_unknowns(&mut self, term: &Term, context: &Context) -> Result<Term> {
+        let normal = normal_form(term, context)?;
+        let mut unknowns = TermMap::default();
+        for part in subterms([&normal]).into_iter().filter(|part| loop_parts(part).is_some()) {
+            unknowns.insert(part.clone(), self.unknown_for(part, context)?);
+        }
+        let is_opaque = |part: &Term| !part.is_pointwise() && *part.op() != Op::At;
+        Ok(normal
+            .map(&mut |part| is_opaque(part).then(|| unknowns.get(part).unwrap_or(part).clone())))
+    }
+
+    fn unknown_for(&mut self, term: &Term, context: &Context) -> Result<Term> {
+        if let Some(known) = self.loops.iter().find(|each| each.term == *term) {
+            return Ok(known.unknown.clone());
+        }
+        let too_many =
+            || Error::failed("the program has too many loops to look for invariants", []);
+        let (mode, guard, body, post) = loop_parts(term).ok_or_else(too_many)?;
+        let exit = self.with_unknowns(&post.clamped(), context)?;
+        let index = self.loops.len();
+        if index >= MAX_LOOPS {
+            return Err(too_many());
+        }
+        let unknown =
+            self.store.leaf(Op::Param(Symbol::new(&format!("#loop{index}"), Type::Expectation)));
+        let (guard, round) = (normal_form(guard, context)?, unknown.clone());
+        self.loops.push(Loop {
+            term: term.clone(),
+            unknown: unknown.clone(),
+            mode,
+            guard,
+            exit,
+            round,
+            is_live: Vec::new(),
+        });
+        self.loops[index].round = self.with_unknowns(&body.transform(mode, &unknown), context)?;
+        Ok(unknown)
+    }
+
+    fn find_live_slots(&mut self) {
+        let assumed = self.space.slots_in(&self.assumptions);
+        for each in &mut self.loops {
+            each.is_live = (0..self.space.len()).map(|slot| assumed.contains(&slot)).collect();
+        }
+        let mut has_grown = true;
+        while std::mem::take(&mut has_grown) {
+            for index in 0..self.loops.len() {
+                for slot in self.slots_read(&self.loops[index]) {
+                    has_grown |= !std::mem::replace(&mut self.loops[index].is_live[slot], true);
+                }
+            }
+        }
+    }
+
+    /// The slots that a loop reads, given what is known to be live where it goes on.
+    fn slots_read(&self, each: &Loop) -> Vec<usize> {
+        let mut pending = vec![&each.guard, &each.exit, &each.round];
+        let (mut seen, mut slots) = (pgcl_kernel::TermSet::default(), Vec::new());
+        while let Some(term) = pending.pop() {
+            if !seen.insert(term.clone()) {
+                continue;
+            }
+            let (unknown, changes) = displaced(term);
+            if let Some(index) = self.index_of(unknown) {
+                let live = self
+                    .space
+                    .symbols
+                    .iter()
+                    .zip(&self.loops[index].is_live)
+                    .filter(|(_, is_live)| **is_live);
+                let source = |(symbol, _)| {
+                    changes
+                        .iter()
+                        .find(|[variable, _]| variable == symbol)
+                        .map_or(symbol, |[_, value]| value)
+                };
+                pending.extend(live.map(source));
+            } else if term.is_pointwise() {
+                pending.extend(term.args());
+            }
+            slots.extend(self.space.slot(term));
+        }
+        slots
+    }
+
+    /// Whether all that the loops do can be evaluated in a concrete state.
+    pub fn is_runnable(&self) -> bool {
+        let zeros: TermMap<Term> =
+            self.loops.iter().map(|each| (each.unknown.clone(), self.store.number(0))).collect();
+        let mut terms = self.loops.iter().flat_map(|each| [&each.guard, &each.exit, &each.round]);
+        terms.all(|term| is_concrete(&term.instantiate(&zeros).simplified()))
+    }
+
+    /// Whether invariants can show a claim: it bounds each wp from above and each wlp from below.
+    pub fn suits_induction(&self, claim: &Obligation) -> bool {
+        claim.leanings().into_iter().all(|(term, harms)| {
+            self.index_of(displaced(term).0)
+                .is_some_and(|index| harms == (self.loops[index].mode == Mode::Wp))
+        })
+    }
+
+    /// What one more round makes of a value for each loop.
+    pub fn unrolled(&self, values: &TermMap<Term>) -> TermMap<Term> {
+        self.completed(|index| self.loops[index].round.instantiate(values))
+    }
+
+    /// A value for each loop, given the value where its guard holds.
+    pub fn completed(&self, inside: impl Fn(usize) -> Term) -> TermMap<Term> {
+        let mut values = TermMap::default();
+        for (index, each) in self.loops.iter().enumerate() {
+            let value = each.guard.select(&inside(index), &each.exit.instantiate(&values));
+            values.insert(each.unknown.clone(), value.simplified());
+        }
+        values
+    }
+}
