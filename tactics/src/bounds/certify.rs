@@ -4,9 +4,9 @@ use pgcl_kernel::{Mode, Op, Rational, Term, TermMap, Thm, rules};
 
 use super::claim::Obligation;
 use super::space::displaced;
-use super::system::{System, loop_parts};
-use crate::loops::loops_in;
-use crate::search::Finding;
+use super::system::{Loop, System, loop_parts};
+use crate::loops::{self, Hints, LoopMethod, Side, loops_in};
+
 use crate::{Context, Error, Message, Result, simp};
 
 /// Bounds each loop by its invariant, inner and later loops as they come up in the premises.
@@ -66,20 +66,17 @@ pub(super) fn by_invariants(
     invariants: &TermMap<Term>,
     context: &Context,
 ) -> Result<(Vec<Thm>, Message)> {
+    if let [only @ Loop { mode: Mode::Wp, side: Side::Lower, .. }] = system.loops.as_slice() {
+        let invariant = &invariants[&only.unknown];
+        let method =
+            LoopMethod::Invariant(Hints { invariant: Some(invariant.clone()), ..Hints::default() });
+        let bound = loops::prove(&method, &invariant.at_most(&only.term), context, false)?;
+        return Ok((vec![bound], Message::new("invariant {}", [invariant])));
+    }
     let mut inductions = Inductions { system, invariants, context, used: Vec::new() };
     let bounds = inductions.bounds(&system.goal)?;
     let methods = vec!["induction {}"; inductions.used.len()].join(", ");
-    Ok((bounds, Message::new(&format!("({methods})"), &inductions.used)))
-}
-
-/// The goal, from invariants for its loops.
-pub(super) fn goal(
-    system: &System,
-    invariants: &TermMap<Term>,
-    context: &Context,
-) -> Result<Finding> {
-    let (bounds, method) = by_invariants(system, invariants, context)?;
-    Ok(Finding::Proved { theorem: simp::prove(&system.goal, &bounds, context)?, method })
+    Ok((bounds, Message::new(&methods, &inductions.used)))
 }
 
 /// Bounds on a claim's loops that make it false in a state, from runs through about `size` states.

@@ -5,6 +5,7 @@ use std::rc::Rc;
 
 use pgcl_kernel::Thm;
 
+use super::claim::Obligation;
 use super::estimate::{Estimate, estimate};
 use super::space::State;
 use super::synthesis::Synthesizer;
@@ -50,7 +51,7 @@ impl Probe {
 }
 
 /// Runs the loops from more and more promising states for longer and longer.
-pub(crate) struct Refutation {
+pub(super) struct Refutation {
     shared: Rc<Shared>,
     probes: Vec<Probe>,
     known: HashSet<(usize, State)>,
@@ -61,7 +62,7 @@ pub(crate) struct Refutation {
 }
 
 impl Refutation {
-    pub(super) fn new(shared: Rc<Shared>) -> Self {
+    pub fn new(shared: Rc<Shared>) -> Self {
         Self { shared, probes: Vec::new(), known: HashSet::new(), round: 0, seeded: 0, climbs: 0 }
     }
 
@@ -154,16 +155,7 @@ impl Refutation {
         let facts: Option<Vec<Thm>> = if system.suits_induction(claim) {
             attempt(certify::by_running(system, claim, &probe.state, 2 * size, context))?.flatten()
         } else {
-            let opposite = claim.opposite(&system.space.describe(&system.store, &probe.state));
-            let mut synthesizer = Synthesizer::new(system, vec![opposite]);
-            let found = context
-                .budget()
-                .turn(256 * size as u64, || attempt(synthesizer.run(system, context.budget())))?;
-            match found.flatten().flatten() {
-                Some(invariants) => attempt(certify::by_invariants(system, &invariants, context))?
-                    .map(|(bounds, _)| bounds),
-                None => None,
-            }
+            by_invariants(system, claim, &probe.state, 256 * size as u64, context)?
         };
         probe.certified = Some(self.round);
         Ok(facts.map(|facts| Finding::False { values, facts }))
@@ -203,8 +195,47 @@ impl Refutation {
                 return Ok(Some(finding));
             }
         }
+        self.reach_beyond(system, context)
+    }
+
+    /// Where runs are too long to finish, an invariant may still show the claim false.
+    fn reach_beyond(&mut self, system: &System, context: &Context) -> Result<Option<Finding>> {
+        if self.round < 3 {
+            return Ok(None);
+        }
+        let (lower, steps) = (system.for_lower_bounds(context)?, 32 * self.size() as u64);
+        for probe in self.probes.iter_mut().filter(|probe| !probe.is_final()).take(3) {
+            let claim = &system.claims[probe.claim];
+            let opposite_side =
+                if system.suits_induction(claim) { lower.as_ref() } else { Some(system) };
+            if let Some(system) = opposite_side.filter(|_| probe.certified != Some(self.round)) {
+                if let Some(facts) = by_invariants(system, claim, &probe.state, steps, context)? {
+                    return Ok(Some(Finding::False {
+                        values: system.space.values(&probe.state),
+                        facts,
+                    }));
+                }
+                probe.certified = Some(self.round);
+            }
+        }
         Ok(None)
     }
+}
+
+/// Bounds from invariants that make a claim false in a state, if a search of some steps finds them.
+fn by_invariants(
+    system: &System,
+    claim: &Obligation,
+    state: &State,
+    steps: u64,
+    context: &Context,
+) -> Result<Option<Vec<Thm>>> {
+    let opposite = claim.opposite(&system.space.describe(&system.store, state));
+    let mut synthesizer = Synthesizer::new(system, vec![opposite]);
+    let found =
+        context.budget().turn(steps, || attempt(synthesizer.run(system, context.budget())))?;
+    let Some(invariants) = found.flatten().flatten() else { return Ok(None) };
+    Ok(attempt(certify::by_invariants(system, &invariants, context))?.map(|(bounds, _)| bounds))
 }
 
 impl Search for Refutation {

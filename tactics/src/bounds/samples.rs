@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use pgcl_kernel::{Mode, Rational, Term};
+use pgcl_kernel::{Rational, Term};
 
 use super::affine::moved;
 use super::cell::Cell;
@@ -11,6 +11,7 @@ use super::range::ceiling;
 use super::row::{Linearizer, Row};
 use super::space::State;
 use super::system::System;
+use crate::loops::Side;
 use crate::{Budget, Result};
 
 /// An obligation in one state, or in the limit along a direction from it.
@@ -39,7 +40,7 @@ impl Samples {
                 obligations.push((Some(index), Obligation::new(&inside, less, more)))
             };
             require(&zero, &each.unknown);
-            if each.mode == Mode::Wp {
+            if each.side == Side::Upper {
                 require(&each.round, &each.unknown);
                 continue;
             }

@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 use std::rc::Rc;
 
-use pgcl_kernel::{Term, TermMap};
+use pgcl_kernel::{Term, TermMap, Thm};
 
 use super::attempt::Attempt;
 use super::claim::Obligation;
@@ -15,7 +15,7 @@ use super::template::Shape;
 use super::{Shared, certify};
 use crate::error::attempt;
 use crate::search::{Finding, Search};
-use crate::{Budget, Context, Message, Result};
+use crate::{Budget, Context, Message, Result, simp};
 
 /// The steps that a template gets before the later ones have their first go, and the most in one go.
 const FIRST_ALLOWANCE: u64 = 50_000;
@@ -87,43 +87,99 @@ impl Synthesizer {
     }
 }
 
-/// Proves a goal by induction with invariants that it finds.
-pub(crate) struct Synthesis {
-    shared: Rc<Shared>,
-    synthesizer: Option<Synthesizer>,
+/// The claims that invariants from one side can show.
+struct Part {
+    system: Rc<System>,
+    synthesizer: Synthesizer,
     /// Invariants that the kernel has yet to see.
     found: Option<TermMap<Term>>,
 }
 
+impl Part {
+    fn new(system: Rc<System>, claims: &[Obligation]) -> Option<Self> {
+        let claims: Vec<_> =
+            claims.iter().filter(|claim| system.suits_induction(claim)).cloned().collect();
+        let has_loops = claims.iter().any(|claim| !claim.leanings().is_empty());
+        has_loops.then(|| Self {
+            synthesizer: Synthesizer::new(&system, claims),
+            system,
+            found: None,
+        })
+    }
+}
+
+/// Proves a goal with invariants that it finds.
+pub(super) struct Synthesis {
+    shared: Rc<Shared>,
+    parts: Option<VecDeque<Part>>,
+    bounds: Vec<Thm>,
+    method: Message,
+}
+
 impl Synthesis {
-    pub(super) fn new(shared: Rc<Shared>) -> Self {
-        Self { shared, synthesizer: None, found: None }
+    pub fn new(shared: Rc<Shared>) -> Self {
+        Self { shared, parts: None, bounds: Vec::new(), method: Message::default() }
+    }
+
+    fn parts(&self, context: &Context) -> Result<VecDeque<Part>> {
+        let Some(system) = self.shared.system(context)? else { return Ok(VecDeque::new()) };
+        let mut parts = VecDeque::from_iter(Part::new(system.clone(), &system.claims));
+        // Of the other claims, some follow from the bounds that every wp and wlp has.
+        let mut others = Vec::new();
+        for claim in system.claims.iter().filter(|claim| !system.suits_induction(claim)) {
+            let terms =
+                system.loops.iter().map(|each| (each.unknown.clone(), each.term.clone())).collect();
+            let stated = claim.condition.implies(&claim.instantiate(&terms).comparison());
+            if attempt(simp::prove(&stated, &[], context))?.is_none() {
+                others.push(claim.clone());
+            }
+        }
+        if !others.is_empty() {
+            let lower = system
+                .for_lower_bounds(context)?
+                .and_then(|lower| Part::new(Rc::new(lower), &others));
+            let Some(lower) = lower else { return Ok(VecDeque::new()) };
+            parts.push_back(lower);
+        }
+        Ok(parts)
+    }
+
+    fn prove(&mut self, context: &Context) -> Result<Option<Thm>> {
+        if self.parts.is_none() {
+            self.parts = Some(self.parts(context)?);
+        }
+        let parts = self.parts.get_or_insert_default();
+        while let Some(Part { system, synthesizer, found }) = parts.front_mut() {
+            if found.is_none() {
+                *found = synthesizer.run(system, context.budget())?;
+            }
+            let Some(invariants) = found else { return Ok(None) };
+            let (bounds, method) = certify::by_invariants(system, invariants, context)?;
+            let separator = Message::new(if self.bounds.is_empty() { "" } else { ", " }, []);
+            self.method = std::mem::take(&mut self.method).then(separator).then(method);
+            self.bounds.extend(bounds);
+            parts.pop_front();
+        }
+        (!self.bounds.is_empty())
+            .then(|| simp::prove(&self.shared.goal, &self.bounds, context))
+            .transpose()
     }
 }
 
 impl Search for Synthesis {
     fn resume(&mut self, context: &Context) -> Result<Finding> {
-        let Some(system) = self.shared.system(context)? else {
-            return Ok(Finding::Exhausted(None));
+        let Some(theorem) = attempt(self.prove(context))?.flatten() else {
+            return Ok(Finding::Exhausted(self.progress()));
         };
-        // The other claims may follow from the bounds that every wp and wlp has.
-        let claims: Vec<_> =
-            system.claims.iter().filter(|claim| system.suits_induction(claim)).cloned().collect();
-        if claims.iter().all(|claim| claim.leanings().is_empty()) {
-            return Ok(Finding::Exhausted(None));
-        }
-        if self.found.is_none() {
-            let synthesizer =
-                self.synthesizer.get_or_insert_with(|| Synthesizer::new(&system, claims));
-            self.found = synthesizer.run(&system, context.budget())?;
-        }
-        let Some(invariants) = &self.found else { return Ok(Finding::Exhausted(self.progress())) };
-        Ok(attempt(certify::goal(&system, invariants, context))?
-            .unwrap_or(Finding::Exhausted(None)))
+        Ok(Finding::Proved {
+            theorem,
+            method: Message::new("(", []).then(self.method.clone()).then(Message::new(")", [])),
+        })
     }
 
     fn progress(&self) -> Option<Message> {
-        let failed = self.synthesizer.as_ref().filter(|_| self.found.is_none())?.failed;
+        let part = self.parts.as_ref()?.front().filter(|part| part.found.is_none())?;
+        let failed = part.synthesizer.failed;
         (failed > 0).then(|| {
             Message::new(
                 &format!("none of {failed} templates has an invariant that gives the bound"),

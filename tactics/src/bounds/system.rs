@@ -3,20 +3,26 @@
 use pgcl_kernel::{Mode, Op, Store, Symbol, Term, TermMap, Type};
 
 use super::claim::{Obligation, obligations};
+use super::range::ceiling;
 use super::space::{Space, displaced, is_value_symbol, subterms};
+use crate::error::attempt;
+use crate::loops::Side;
 use crate::simp::normal_form;
-use crate::{Context, Error, Result};
+use crate::{Context, Error, Result, health};
 
 /// Each copy of a loop under another post counts, and branching code can make many.
 const MAX_LOOPS: usize = 24;
 
 /// A loop under one post.
+#[derive(Clone)]
 pub(super) struct Loop {
     /// `wp(while …, post)` or `wlp(…)`, where the post may mention the unknowns of loops around it.
     pub term: Term,
     /// The opaque expectation that stands for it.
     pub unknown: Term,
     pub mode: Mode,
+    /// From which side its invariant bounds it.
+    pub side: Side,
     pub guard: Term,
     /// Its value where the guard fails, which mentions only earlier loops.
     pub exit: Term,
@@ -26,6 +32,7 @@ pub(super) struct Loop {
     pub is_live: Vec<bool>,
 }
 
+#[derive(Clone)]
 pub(super) struct System {
     pub store: Store,
     pub goal: Term,
@@ -121,6 +128,7 @@ impl System {
             term: term.clone(),
             unknown: unknown.clone(),
             mode,
+            side: if mode == Mode::Wp { Side::Upper } else { Side::Lower },
             guard,
             exit,
             round,
@@ -184,11 +192,26 @@ impl System {
         terms.all(|term| is_concrete(&term.instantiate(&zeros).simplified()))
     }
 
-    /// Whether invariants can show a claim: it bounds each wp from above and each wlp from below.
+    /// The system for bounding wp from below, by a bounded invariant of a loop that ends almost surely.
+    pub fn for_lower_bounds(&self, context: &Context) -> Result<Option<Self>> {
+        let [Loop { term, mode: Mode::Wp, exit, .. }] = self.loops.as_slice() else {
+            return Ok(None);
+        };
+        let is_ordinary =
+            || attempt(health::judgment(&Op::Ordinary.of([&term.args()[0].args()[1]]), context));
+        if ceiling(exit).is_none() || is_ordinary()?.is_none() {
+            return Ok(None);
+        }
+        let mut system = self.clone();
+        system.loops[0].side = Side::Lower;
+        Ok(Some(system))
+    }
+
+    /// Whether invariants can show a claim: it bounds each loop from the side of its invariant.
     pub fn suits_induction(&self, claim: &Obligation) -> bool {
         claim.leanings().into_iter().all(|(term, harms)| {
             self.index_of(displaced(term).0)
-                .is_some_and(|index| harms == (self.loops[index].mode == Mode::Wp))
+                .is_some_and(|index| harms == (self.loops[index].side == Side::Upper))
         })
     }
 

@@ -2,12 +2,13 @@
 
 use std::collections::BTreeMap;
 
-use pgcl_kernel::{Mode, Op, Rational, Term, TermMap};
+use pgcl_kernel::{Op, Rational, Term, TermMap};
 
 use super::outcome::{Visit, not_evaluable};
 use super::space::Evaluator;
 use super::system::System;
 use crate::Result;
+use crate::loops::Side;
 
 /// Conditions that part the states by the first one to hold, with a last part where none does.
 pub(super) type Cut = Vec<Term>;
@@ -26,7 +27,7 @@ type Region = Vec<(usize, Term)>;
 
 /// A shape for each loop, and the regions that were needed so far.
 ///
-/// In any other region the invariant says nothing: it is ∞, or 0 for wlp.
+/// In any other region the invariant says nothing: it is ∞, or 0 for a lower bound.
 pub(super) struct Template {
     shapes: Vec<Shape>,
     regions: Vec<BTreeMap<Vec<usize>, Region>>,
@@ -111,9 +112,9 @@ impl Template {
     /// The invariant of a loop where its guard holds.
     pub fn inside(&self, system: &System, index: usize, candidate: &[Rational]) -> Term {
         let store = &system.store;
-        let silent = match system.loops[index].mode {
-            Mode::Wp => store.leaf(Op::Infinity),
-            Mode::Wlp => store.number(0),
+        let silent = match system.loops[index].side {
+            Side::Upper => store.leaf(Op::Infinity),
+            Side::Lower => store.number(0),
         };
         let sum = |region: &Region| {
             let summand = |(unknown, feature): &(usize, Term)| {
