@@ -35,6 +35,8 @@ impl Fact {
         "sub_invariant",
         "lfp_in_unfold",
         "gfp_in_unfold",
+        "lfp_trans_unfold",
+        "gfp_trans_unfold",
         "lfp_in_induct",
         "gfp_in_induct",
         "wp_Exec",
@@ -53,6 +55,27 @@ impl Fact {
             source: Source::Rule(rule),
         }))
     }
+}
+
+impl Fact {
+    /// The fact with the unfolding of its recursion filled in, which no pattern can express.
+    pub(super) fn with_unfolding(mut self) -> Self {
+        if self.theorem().is_none() {
+            let [recursion, unfolding] = recursion_variables(self.pattern().store());
+            if let Some(program) = self.bindings.get(&recursion) {
+                let named = (*program.op() == Op::Call).then(|| terms::body_of(program).ok());
+                let whole = named.flatten().unwrap_or_else(|| program.clone());
+                if let Some([name, body]) = whole.as_op(&Op::Mu) {
+                    self.bindings.insert(unfolding, body.bind(name, program));
+                }
+            }
+        }
+        self
+    }
+}
+
+fn recursion_variables(store: &Store) -> [Term; 2] {
+    ["recursion", "unfolding"].map(|name| variable(store, name, Type::Program))
 }
 
 type Statement = (Vec<Term>, Term, Rule);
@@ -164,6 +187,7 @@ impl<'s> Names<'s> {
         let preserved = guard.indicator().times(&i).at_most(&wp(&body, &i));
         let round = |mode, next: &Term| guard.select(&body.transform(mode, next), r);
         let ordinary = Op::Ordinary.of([&body]);
+        let [recursion, unfolding] = recursion_variables(store);
         Some(match name {
             "wp_Loop" => (
                 vec![Op::WellDef.of([&body]), Op::SubDistrib.of([&whole]), preserved],
@@ -198,6 +222,14 @@ impl<'s> Names<'s> {
             "gfp_in_unfold" => (
                 vec![Op::Healthy(Mode::Wlp).of([&body])],
                 wlp(&whole, r).equals(&round(Mode::Wlp, &wlp(&whole, r))),
+                Rule::Derived,
+            ),
+            "lfp_trans_unfold" => {
+                (Vec::new(), wp(&recursion, r).equals(&wp(&unfolding, r)), Rule::Derived)
+            }
+            "gfp_trans_unfold" => (
+                vec![Op::Healthy(Mode::Wlp).of([&unfolding])],
+                wlp(&recursion, r).equals(&wlp(&unfolding, r)),
                 Rule::Derived,
             ),
             "lfp_in_induct" => (

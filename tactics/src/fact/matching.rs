@@ -16,7 +16,7 @@ impl Fact {
         let is_plain = |term: &Term| terms::atoms([term]).iter().all(|atom| *atom.op() == Op::Call);
         let fits = matcher.alike(pattern, target, is_lenient)
             || is_lenient && is_plain(pattern) && is_plain(target);
-        fits.then(|| Self { bindings: matcher.bindings, ..self.clone() })
+        fits.then(|| Self { bindings: matcher.bindings, ..self.clone() }.with_unfolding())
     }
 
     /// Whether `value` may stand for `variable`.

@@ -141,7 +141,7 @@ impl Fact {
         }
         let mut fact = self.clone();
         fact.bindings.insert(variable.clone(), value.clone());
-        Ok(fact)
+        Ok(fact.with_unfolding())
     }
 
     /// `OF`: fills the open premises in order. `None` skips one.
