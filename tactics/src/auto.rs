@@ -7,15 +7,36 @@ use crate::introduce::introduce;
 use crate::loops::{self, Hints, LoopMethod};
 use crate::search::{Finding, Search};
 use crate::simp::{self, Outcome};
-use crate::{Context, Error, Message, Result, Stop, bounds, pvcg, refute, terms};
+use crate::{Context, Error, Message, Result, Stop, bounds, finite, pvcg, refute, terms};
 
 /// The steps that each search gets in the first round. They double with every round.
 const FIRST_TURN: u64 = 10_000;
 
 /// Proves the goal, or fails with [`Error::Refuted`] if it finds the goal false.
 pub(crate) fn prove(goal: &Term, context: &Context) -> Result<Thm> {
+    prove_by(goal, context, &|goal, context| take_turns(searches(goal, context), context))
+}
+
+/// As [`prove`], by exploring states alone.
+pub(crate) fn explore(goal: &Term, context: &Context) -> Result<Thm> {
+    prove_by(goal, context, &|goal, context| {
+        Ok(match take_turns(vec![Box::new(finite::Exploration::new(goal))], context)? {
+            Finding::Proved { theorem, .. } => {
+                Finding::Proved { theorem, method: Message::default() }
+            }
+            Finding::Exhausted(None) => Finding::Exhausted(Some(finite::no_verdict())),
+            other => other,
+        })
+    })
+}
+
+fn prove_by(
+    goal: &Term,
+    context: &Context,
+    search: &dyn Fn(&Term, &Context) -> Result<Finding>,
+) -> Result<Thm> {
     let mut counterexample = None;
-    let result = introduce(goal, context, &mut |goal, context| match take_turns(goal, context)? {
+    let result = introduce(goal, context, &mut |goal, context| match search(goal, context)? {
         Finding::Proved { theorem, method } => {
             if !method.0.is_empty() {
                 context.note(method);
@@ -55,7 +76,9 @@ fn searches(goal: &Term, context: &Context) -> Vec<Box<dyn Search>> {
     if pvcg::has_guidance(goal, context) {
         searches.push(from(by_rules));
     }
+    let exploration = Box::new(finite::Exploration::new(goal));
     searches.push(from(by_unfolding));
+    searches.insert(searches.len() - usize::from(has_loop), exploration);
     if has_loop {
         searches.push(from(by_induction));
         searches.extend(bounds::searches(goal));
@@ -64,8 +87,8 @@ fn searches(goal: &Term, context: &Context) -> Vec<Box<dyn Search>> {
     searches
 }
 
-fn take_turns(goal: &Term, context: &Context) -> Result<Finding> {
-    let (mut searches, context) = (searches(goal, context), &context.unfolding());
+fn take_turns(mut searches: Vec<Box<dyn Search>>, context: &Context) -> Result<Finding> {
+    let context = &context.unfolding();
     let (mut steps, mut reason) = (FIRST_TURN, None);
     while !searches.is_empty() {
         let mut index = 0;

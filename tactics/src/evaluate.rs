@@ -3,7 +3,7 @@
 use pgcl_kernel::{Op, Term, Thm, rules};
 
 use crate::terms::{self, sides};
-use crate::{Context, Result, normalize};
+use crate::{Context, Result, finite, normalize};
 
 /// `term = value`, where the term has these values for some of its variables and params.
 ///
@@ -15,8 +15,9 @@ pub fn evaluate(term: &Term, values: &[(Term, Term)], context: &Context) -> Resu
     let term = term
         .instantiate(&params.into_iter().collect())
         .after(&terms::assignment(&context.store, state));
-    let (equation, _) = normalize::race(&term, &[], context)?;
-    as_constant(&equation, context)
+    let tabulated = finite::with_values(&term, context)?;
+    let (normal, _) = normalize::race(sides(tabulated.conclusion()).1, &[], context)?;
+    as_constant(&rules::rewrite(&tabulated, &[normal])?, context)
 }
 
 /// The equation with a constant on the right, if its right side has only one value.

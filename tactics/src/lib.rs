@@ -12,6 +12,7 @@ mod derived;
 mod error;
 mod evaluate;
 mod fact;
+mod finite;
 mod health;
 mod introduce;
 mod loops;

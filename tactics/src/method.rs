@@ -125,7 +125,9 @@ impl Tactic for Method {
             Method::ZeroOne { probability, invariant } => {
                 on_loop(LoopMethod::ZeroOne(probability.clone(), invariant.clone()))
             }
-            Method::Explore => Err(Error::failed("explore is not available", [])),
+            Method::Explore => {
+                proof.refine(0, |goal| auto::explore(goal, &inner).map(Progress::solved))
+            }
         }
     }
 }

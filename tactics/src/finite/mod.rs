@@ -1,0 +1,118 @@
+//! Loops that reach finitely many states: explore them, solve for their values, and hand the kernel
+//! a table. `docs/finite-state.md` gives the outline.
+
+mod attempt;
+mod closing;
+mod cuts;
+mod explore;
+mod graph;
+mod judge;
+mod meter;
+mod question;
+mod search;
+mod solve;
+mod starts;
+mod subject;
+mod tabulation;
+
+use std::rc::Rc;
+
+use pgcl_kernel::{Bound, Mode, Op, Rational, Term, Thm, rules};
+
+use crate::{Context, Error, Message, Result, derived, error, terms};
+pub(crate) use search::Exploration;
+use starts::Starts;
+use subject::Subject;
+use tabulation::{Compiled, Effort, relate};
+
+/// Why `explore` failed, if nothing more is known.
+pub(crate) fn no_verdict() -> Message {
+    let text = "explore cannot decide the goal; it computes wp and wlp of programs without mu, exec, \
+                primitives or opaque parts";
+    Message::new(text, [])
+}
+
+/// That the term equals itself with a constant for each `wp` and `wlp` that can be run as it stands.
+/// It fails if one of them reaches too many states.
+pub(crate) fn with_values(term: &Term, context: &Context) -> Result<Thm> {
+    let equation = question::exposed(term, context)?;
+    let mut values = Vec::new();
+    for atom in terms::atoms([terms::sides(equation.conclusion()).1]) {
+        let explored =
+            error::attempt(subject(&atom, &[], context).and_then(|(mut subject, _)| {
+                subject.explore(usize::MAX, context).map(|()| subject)
+            }))?;
+        values.push(match explored {
+            Some(subject) if subject.is_solvable() || subject.is_full() => value(subject, context)?,
+            Some(subject) => {
+                error::attempt(value(subject, context))?.unwrap_or(rules::reflexivity(&atom)?)
+            }
+            None => rules::reflexivity(&atom)?,
+        });
+    }
+    Ok(rules::rewrite(&equation, &values)?)
+}
+
+/// `term = v`, for an explored term whose one start fixes nothing.
+fn value(mut subject: Subject, context: &Context) -> Result<Thm> {
+    if subject.is_complete() {
+        subject.estimate(Bound::Lower, Effort::Full, context)?;
+        subject.estimate(Bound::Upper, Effort::Full, context)?;
+    }
+    match (subject.value(Bound::Lower, 0), subject.value(Bound::Upper, 0)) {
+        (Some(lower), Some(upper)) if lower == upper => {
+            conclude(&subject, &subject.term().equals(&lower), context)
+        }
+        _ => Err(Error::Failed(attempt::obstacle(&subject))),
+    }
+}
+
+/// `start ==> v <= term` or `start ==> term <= v`, from the first `max_states` states and with
+/// rounded values. v is a numeral or ∞.
+///
+/// The start gives constants to variables and params. The theorem has an equation for each one that
+/// may matter, joined by `and`, and `true` for none.
+#[allow(dead_code)]
+pub(crate) fn partial_bound(
+    term: &Term,
+    side: Bound,
+    start: &[(Term, Term)],
+    max_states: usize,
+    context: &Context,
+) -> Result<Thm> {
+    let context = &context.unfolding();
+    let (mut subject, condition) = subject(term, start, context)?;
+    subject.explore(max_states, context)?;
+    subject.estimate(side, Effort::Rounded(solve::FLOAT_BITS), context)?;
+    let bound = subject.value(side, 0).ok_or_else(|| Error::Failed(attempt::obstacle(&subject)))?;
+    conclude(&subject, &condition.implies(&relate(side, &bound, term)), context)
+}
+
+/// The term from one start, and that start as a condition.
+fn subject(term: &Term, start: &[(Term, Term)], context: &Context) -> Result<(Subject, Term)> {
+    let compiled = Compiled::new(term, context.budget)?;
+    let (mut symbols, mut values) = (Vec::new(), Vec::new());
+    for (symbol, value) in start.iter().filter(|(symbol, _)| compiled.inputs().any(|s| s == symbol))
+    {
+        symbols.push(symbol.clone());
+        values.push(match value.simplified().op() {
+            Op::Number(number) => number.clone(),
+            Op::Bool(holds) => Rational::from(i64::from(*holds)),
+            _ => return Err(Error::failed("{} is no constant", [value])),
+        });
+    }
+    let condition = term.store().join(Op::And, starts::equations(&symbols, &values));
+    let cap = match compiled.machine.mode {
+        Mode::Wp => None,
+        Mode::Wlp => question::cap_of(&compiled.machine.post, context)?,
+    };
+    Ok((Subject::new(compiled, cap, Rc::new(Starts { symbols, values: vec![values] })), condition))
+}
+
+fn conclude(subject: &Subject, claim: &Term, context: &Context) -> Result<Thm> {
+    let facts = subject.certify(0..1, context)?.facts();
+    match facts.iter().find(|fact| fact.conclusion() == claim) {
+        Some(fact) => Ok(fact.clone()),
+        None => derived::by_arithmetic(claim, &facts, context),
+    }
+}

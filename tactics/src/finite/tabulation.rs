@@ -1,0 +1,179 @@
+//! One `wp` or `wlp` from some starts: its exploration, tables for it, and their theorems.
+
+use std::ops::Range;
+use std::rc::Rc;
+
+use pgcl_kernel::{Bound, Entry, Instruction, Machine, Mode, Op, Rational, Term, Thm, rules};
+
+use super::cuts::Layout;
+use super::explore::{Explorer, Found};
+use super::graph::Value;
+use super::meter::{Failure, Meter};
+use super::solve::{self, Request};
+use super::starts::{Start, Starts, equations};
+use crate::{Budget, Context, Result, derived};
+
+/// Exploration stops where the states would take about this much memory in all.
+pub(super) const MAX_BYTES: usize = 1 << 30;
+
+/// A `wp` or `wlp` that can be run.
+pub(super) struct Compiled {
+    pub term: Term,
+    pub machine: Machine,
+    layout: Layout,
+}
+
+impl Compiled {
+    pub fn new(term: &Term, budget: &Budget) -> Result<Rc<Self>> {
+        let machine = Machine::new(term)?;
+        let layout = Layout::new(&machine, budget)?;
+        Ok(Rc::new(Self { term: term.clone(), machine, layout }))
+    }
+
+    /// The variables and params whose first values may matter.
+    pub fn inputs(&self) -> impl Iterator<Item = &Term> {
+        let live = &self.layout.live[self.machine.start];
+        self.machine.slots.iter().filter(|(_, slot)| live[**slot]).map(|(symbol, _)| symbol)
+    }
+
+    pub fn has_loop(&self) -> bool {
+        self.machine.instructions.iter().any(|each| matches!(each, Instruction::Loop(..)))
+    }
+
+    pub fn has_cost(&self) -> bool {
+        self.machine.instructions.iter().any(|each| matches!(each, Instruction::Tick(..)))
+    }
+}
+
+/// A numeral that `bound_of` a post equals, or is at most.
+#[derive(Clone)]
+pub(super) struct Cap {
+    pub number: Rational,
+    pub is_exact: bool,
+    pub theorem: Thm,
+}
+
+/// How hard to try for a table.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Effort {
+    /// Exact numbers, if that takes little more than the exploration did.
+    Quick,
+    /// Exact numbers, if that takes seconds at most.
+    Patient,
+    /// Exact numbers, if they fit in memory.
+    Full,
+    /// Numbers with this many significant bits.
+    Rounded(u64),
+}
+
+/// Values that the kernel has not yet seen.
+pub(super) struct Draft {
+    pub bound: Bound,
+    entries: Vec<Entry>,
+}
+
+impl Draft {
+    /// The value at the start with this index.
+    pub fn value(&self, start: usize) -> &Value {
+        &self.entries[start].value
+    }
+}
+
+pub(super) struct Tabulation {
+    pub compiled: Rc<Compiled>,
+    /// Present for wlp.
+    cap: Option<Cap>,
+    found: Found,
+    /// The starts as conditions.
+    starts: Vec<Term>,
+}
+
+impl Tabulation {
+    pub fn new(compiled: Rc<Compiled>, cap: Option<Cap>, starts: &Starts) -> Self {
+        let Starts { symbols, values: starts } = starts;
+        let slots = &compiled.machine.slots;
+        let state = |start: &Start| {
+            let known = symbols.iter().zip(start);
+            known.filter_map(|(symbol, value)| Some((*slots.get(symbol)?, value.clone()))).collect()
+        };
+        let condition = |start: &Start| {
+            let equations = equations(symbols, start).into_iter();
+            let relevant = equations.filter(|equation| slots.contains_key(&equation.args()[0]));
+            compiled.term.store().join(Op::And, relevant)
+        };
+        let aborted = cap.as_ref().map_or(Rational::ZERO, |cap| cap.number.clone());
+        let found = Found::new(&compiled.layout, starts.iter().map(state).collect(), aborted);
+        Self { starts: starts.iter().map(condition).collect(), compiled, cap, found }
+    }
+
+    /// Explores until nothing is left, or there are this many states, or memory is full.
+    pub fn explore(&mut self, max_states: usize, budget: &Budget) -> Result<()> {
+        let Compiled { machine, layout, .. } = &*self.compiled;
+        let wants_more = |found: &Found| found.states() < max_states && found.bytes() < MAX_BYTES;
+        Explorer::new(machine, layout, &mut self.found).run(budget, wants_more)
+    }
+
+    pub fn states(&self) -> usize {
+        self.found.states()
+    }
+
+    pub fn is_complete(&self) -> bool {
+        self.found.graph.is_complete()
+    }
+
+    pub fn is_full(&self) -> bool {
+        self.found.bytes() >= MAX_BYTES
+    }
+
+    /// Whether the kernel has all that it needs for tables of this kind.
+    pub fn offers(&self, bound: Bound) -> bool {
+        let knows_caps = self.compiled.machine.mode == Mode::Wp
+            || self.cap.as_ref().is_some_and(|cap| cap.is_exact) && !self.found.meets_inner_post;
+        match bound {
+            Bound::Lower => knows_caps,
+            Bound::Upper => true,
+            Bound::Exact => knows_caps && self.is_complete(),
+        }
+    }
+
+    /// A table of a kind that it offers, unless that takes more effort.
+    pub fn draft(&self, bound: Bound, effort: Effort, budget: &Budget) -> Result<Option<Draft>> {
+        let size = self.found.graph.size() as u64;
+        let (quick, patient) = (size + 2_000, 10 * size + 1_000_000);
+        let (limit, precision) = match effort {
+            Effort::Quick => (quick, None),
+            Effort::Patient => (patient, None),
+            Effort::Full => (u64::MAX, None),
+            Effort::Rounded(bits) => (u64::MAX, Some(bits)),
+        };
+        let meter = Meter::new(budget, if self.is_complete() { patient } else { quick }, limit);
+        let request = Request { bound, cap: self.cap.as_ref().map(|cap| &cap.number), precision };
+        match solve::solve(&self.found.graph, request, &meter) {
+            Ok(entries) => Ok(Some(Draft { bound, entries })),
+            Err(Failure::Stopped(stop)) => Err(stop.into()),
+            Err(Failure::TooLarge | Failure::Singular) => Ok(None),
+        }
+    }
+
+    /// `start ==> value` bounds the term, joined by `and` over the starts in a range.
+    pub fn certify(&self, draft: &Draft, starts: Range<usize>, context: &Context) -> Result<Thm> {
+        let Compiled { term, machine, .. } = &*self.compiled;
+        let mut caps = Vec::new();
+        if let Some(cap) = &self.cap {
+            let supremum = Op::BoundOf.of([&machine.post]);
+            let claim = relate(draft.bound, &term.store().number(cap.number.clone()), &supremum);
+            caps.push(derived::by_arithmetic(&claim, std::slice::from_ref(&cap.theorem), context)?);
+        }
+        let table = self.found.table(draft.bound, &draft.entries);
+        Ok(rules::table(&caps, term, &self.starts[starts], table)?)
+    }
+}
+
+/// That a value is such a bound on a term, as the kernel puts it.
+pub(super) fn relate(bound: Bound, value: &Term, term: &Term) -> Term {
+    match bound {
+        Bound::Lower => value.at_most(term),
+        Bound::Upper => term.at_most(value),
+        Bound::Exact => term.equals(value),
+    }
+}
