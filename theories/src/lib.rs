@@ -2,7 +2,10 @@
 #![allow(dead_code)]
 
 mod diagnostic;
+mod elaborate;
+mod forms;
 mod limits;
+mod print;
 mod source;
 mod syntax;
 pub mod trace;

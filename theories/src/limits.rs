@@ -14,3 +14,5 @@ pub(crate) const ARRAY_LENGTH: usize = 10_000;
 pub(crate) const SET_SIZE: usize = 100_000;
 /// Statements of one command once its `for` loops are unrolled.
 pub(crate) const UNROLLED: usize = 1_000_000;
+/// Operands of one command once its loops are unrolled and its array accesses spelled out.
+pub(crate) const OPERANDS: usize = 10_000_000;

@@ -1,6 +1,7 @@
 //! Syntax trees. Chains of one operator are lists, so that only brackets add depth.
 
 use pgcl_kernel::Rational;
+pub(crate) use pgcl_kernel::Type;
 
 use crate::source::Span;
 
@@ -44,17 +45,6 @@ pub(crate) enum Declaration {
     Monad { name: Name, parameters: Vec<Parameter>, body: Option<Statement> },
     Expectation(Vec<Name>),
     Primitive { name: Name, parameters: Vec<Parameter>, post: Name, body: Expr },
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Type {
-    Bool,
-    Nat,
-    Int,
-    Real,
-    Expectation,
-    Program,
-    Monad,
 }
 
 #[derive(Clone, Debug)]
@@ -176,7 +166,11 @@ pub(crate) enum ExprKind {
     Name(Name),
     /// A definition or a built-in such as `min` or `wp`, with its arguments.
     Call(Name, Vec<Expr>),
+    /// `let(d : nat, …)` and the other built-ins that bind a name.
+    Binder(Name, Box<Parameter>, Vec<Expr>),
     Index(Name, Box<Expr>),
+    /// `(e)`, which keeps `e` from merging with the sum or product around it.
+    Bracketed(Box<Expr>),
     Indicator(Box<Expr>),
     Negate(Box<Expr>),
     Not(Box<Expr>),
@@ -267,10 +261,10 @@ pub(crate) enum StatementKind {
     Mu(Name, Box<Statement>),
     Exec(Box<Expr>),
     Tick(Box<Expr>),
-    /// Also a monad's `fail`.
-    Call(Name, Vec<Expr>),
+    /// A name with or without arguments, a monad's `fail` among them.
+    Call(Box<Expr>),
     /// `k <- m`, which binds `k` for the rest of its sequence.
-    Bind(Name, Box<Statement>),
+    Bind(Name, Option<Type>, Box<Statement>),
     Select(Box<Set>),
     Assert(Box<Expr>),
     Return(Option<Box<Expr>>),
@@ -280,6 +274,7 @@ pub(crate) enum StatementKind {
 #[derive(Clone, Debug)]
 pub(crate) struct Binding {
     pub(crate) name: Name,
+    pub(crate) ty: Option<Type>,
     pub(crate) set: Set,
     pub(crate) body: Statement,
 }

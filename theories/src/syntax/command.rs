@@ -93,8 +93,12 @@ impl Parser<'_> {
     fn typed_names(&mut self) -> Result<(Vec<Name>, Type)> {
         let names = self.new_names()?;
         self.expect(":")?;
+        Ok((names, self.ty()?))
+    }
+
+    pub(super) fn ty(&mut self) -> Result<Type> {
         let name = self.name("a type")?;
-        let ty = match name.text.as_str() {
+        Ok(match name.text.as_str() {
             "bool" => Type::Bool,
             "nat" => Type::Nat,
             "int" => Type::Int,
@@ -103,8 +107,7 @@ impl Parser<'_> {
             "program" => Type::Program,
             "monad" => Type::Monad,
             unknown => return Err(self.unknown_word("type", unknown, name.span, words::TYPES)),
-        };
-        Ok((names, ty))
+        })
     }
 
     pub(super) fn unknown_word(
@@ -142,12 +145,8 @@ impl Parser<'_> {
         self.expect(":")?;
         let mut assumes = Vec::new();
         while self.eat("assumes") {
-            let is_one_bracket = self.at("(") && {
-                let after = self.peek(self.group(0).length);
-                after == "shows" || after == "assumes"
-            };
             match self.expression()? {
-                Expr { kind: ExprKind::And(parts), .. } if !is_one_bracket => assumes.extend(parts),
+                Expr { kind: ExprKind::And(parts), .. } => assumes.extend(parts),
                 assumption => assumes.push(assumption),
             }
         }

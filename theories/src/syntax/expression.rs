@@ -1,6 +1,6 @@
 //! Parses expressions and sets.
 
-use super::ast::{Comparison, Expr, ExprKind, Factor, Name, Set, SetKind, Sign};
+use super::ast::{Comparison, Expr, ExprKind, Factor, Name, Parameter, Set, SetKind, Sign};
 use super::lexer::Kind;
 use super::{Parser, words};
 use crate::diagnostic::Result;
@@ -160,7 +160,7 @@ impl Parser<'_> {
         let start = self.span();
         let kind = match self.peek(0) {
             _ if self.token(0).kind == Kind::Number => ExprKind::Number(self.number()?),
-            "(" => self.enclosed(")")?.kind,
+            "(" => ExprKind::Bracketed(self.enclosed(")")?.into()),
             "[" => ExprKind::Indicator(self.enclosed("]")?.into()),
             "«" => ExprKind::Indicator(self.enclosed("»")?.into()),
             "{" => ExprKind::Block(self.block()?.into()),
@@ -189,14 +189,29 @@ impl Parser<'_> {
     }
 
     fn named(&mut self) -> Result<ExprKind> {
-        let name = self.name("a name")?;
-        Ok(if self.at("(") {
-            ExprKind::Call(name, self.arguments()?)
-        } else if self.at("[") && self.peek(1) != "]" && !self.group(0).has_assignment {
-            ExprKind::Index(name, self.enclosed("]")?.into())
-        } else {
+        if self.peek(1) == "[" && self.peek(2) != "]" && !self.group(1).has_assignment {
+            return Ok(ExprKind::Index(self.name("a name")?, self.enclosed("]")?.into()));
+        }
+        Ok(self.application("a name")?.kind)
+    }
+
+    /// A name and its arguments, if any. It is never an index, as a `[p]` may follow a program.
+    pub(super) fn application(&mut self, what: &str) -> Result<Expr> {
+        let name = self.name(what)?;
+        let start = name.span;
+        let kind = if !self.at("(") {
             ExprKind::Name(name)
-        })
+        } else if self.peek(2) == ":" && words::BINDERS.contains(&name.text.as_str()) {
+            self.advance();
+            let bound = self.new_name("a name")?;
+            self.advance();
+            let bound = Parameter { name: bound, ty: self.ty()? };
+            self.expect(",")?;
+            ExprKind::Binder(name, bound.into(), self.expressions_until(")")?)
+        } else {
+            ExprKind::Call(name, self.arguments()?)
+        };
+        Ok(self.expr(start, kind))
     }
 
     pub(super) fn arguments(&mut self) -> Result<Vec<Expr>> {
@@ -229,7 +244,7 @@ impl Parser<'_> {
     }
 
     /// Whether a set in braces or round brackets starts at this token.
-    fn is_bracketed_set(&self, mut ahead: usize) -> bool {
+    pub(super) fn is_bracketed_set(&self, mut ahead: usize) -> bool {
         while self.peek(ahead) == "(" && !self.group(ahead).has_range {
             ahead += 1;
         }

@@ -10,4 +10,4 @@ mod statement;
 pub(crate) mod words;
 
 pub(crate) use lexer::{continues_word, starts_word};
-pub(crate) use parser::Parser;
+pub(crate) use parser::{Parser, decimal_comma};

@@ -2,7 +2,7 @@
 
 use super::Parser;
 use super::ast::{
-    Binding, Expr, ExprKind, Loop, Name, Set, SetKind, Statement, StatementKind, Target,
+    Binding, Expr, ExprKind, Loop, Name, Set, SetKind, Statement, StatementKind, Target, Type,
 };
 use crate::diagnostic::Result;
 use crate::source::Span;
@@ -67,7 +67,7 @@ impl Parser<'_> {
             _ if self.eat("abort") => StatementKind::Abort,
             _ if !self.is_name(0) => return Err(self.expected("a statement")),
             _ if self.at_assignment() => self.assignment()?,
-            _ if self.at_arrow(1) => self.bind()?,
+            _ if self.at_arrow(1) || (self.peek(1) == ":" && self.at_arrow(3)) => self.bind()?,
             "choose" if before_name => StatementKind::Choose(self.binding()?),
             "sample" if before_name => StatementKind::Sample(self.binding()?),
             "for" if before_name => StatementKind::For(self.binding()?),
@@ -86,6 +86,7 @@ impl Parser<'_> {
                 self.advance();
                 StatementKind::Tick(self.enclosed(")")?.into())
             }
+            "select" if self.at_plain_call() => self.call()?,
             "select" | "assert" | "return" if !matches!(self.peek(1), ";" | "}") => {
                 self.monad_statement()?
             }
@@ -96,25 +97,27 @@ impl Parser<'_> {
     }
 
     fn call(&mut self) -> Result<StatementKind> {
-        let name = self.name("a statement")?;
+        let callee = self.application("a statement")?;
         if self.at("=") {
             return Err(self.expected("`:=`").with_help("`=` compares, and `:=` assigns"));
         }
-        let arguments = if self.at("(") { self.arguments()? } else { Vec::new() };
-        Ok(StatementKind::Call(name, arguments))
+        Ok(StatementKind::Call(callee.into()))
     }
 
-    /// What follows `exec`. It is no full expression, as a `[p]` after it is no index.
     fn monad_operand(&mut self) -> Result<Expr> {
         self.advance();
         let start = self.span();
-        let kind = match self.peek(0) {
-            "(" => return self.enclosed(")"),
-            "{" => ExprKind::Block(self.block()?.into()),
-            _ if self.peek(1) == "(" => ExprKind::Call(self.name("a monad")?, self.arguments()?),
-            _ => ExprKind::Name(self.name("a monad")?),
-        };
-        Ok(self.expr(start, kind))
+        match self.peek(0) {
+            "(" => self.enclosed(")"),
+            "{" => self.block().map(|body| self.expr(start, ExprKind::Block(body.into()))),
+            _ => self.application("a monad"),
+        }
+    }
+
+    /// Whether the next name is followed by arguments that are no set, and then by nothing more.
+    fn at_plain_call(&self) -> bool {
+        let after = self.peek(1 + self.group(1).length);
+        self.peek(1) == "(" && !self.is_bracketed_set(1) && matches!(after, ";" | "}" | "[")
     }
 
     fn monad_statement(&mut self) -> Result<StatementKind> {
@@ -134,11 +137,12 @@ impl Parser<'_> {
 
     fn bind(&mut self) -> Result<StatementKind> {
         let name = self.new_name("a name")?;
+        let ty = self.annotation()?;
         if !self.eat("<-") {
             self.advance();
             self.advance();
         }
-        Ok(StatementKind::Bind(name, self.nested(Self::simple_statement)?.into()))
+        Ok(StatementKind::Bind(name, ty, self.nested(Self::simple_statement)?.into()))
     }
 
     fn at_assignment(&self) -> bool {
@@ -169,11 +173,16 @@ impl Parser<'_> {
         Ok(assignment(targets.into_iter().zip(values).collect()))
     }
 
+    fn annotation(&mut self) -> Result<Option<Type>> {
+        if self.eat(":") { self.ty().map(Some) } else { Ok(None) }
+    }
+
     fn binding(&mut self) -> Result<Box<Binding>> {
         self.advance();
         let name = self.new_name("a name")?;
+        let ty = self.annotation()?;
         self.expect("in")?;
-        Ok(Box::new(Binding { name, set: self.set()?, body: self.block()? }))
+        Ok(Box::new(Binding { name, ty, set: self.set()?, body: self.block()? }))
     }
 
     fn if_statement(&mut self) -> Result<StatementKind> {

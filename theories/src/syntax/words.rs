@@ -56,6 +56,12 @@ pub(crate) const ATTRIBUTES: &[&str] = &["health", "simp", "trans", "wp", "wp_co
 pub(crate) const TYPES: &[&str] =
     &["bool", "expectation", "int", "monad", "nat", "program", "real"];
 
+/// Built-ins whose first argument is a name that they bind, with its type.
+pub(crate) const BINDERS: &[&str] = &["embed", "forall", "least", "let"];
+
+/// Words that start a statement even before `(`, so that nothing of that name could be called.
+pub(crate) const UNCALLABLE: &[&str] = &["exec", "return", "tick", "unif"];
+
 /// Words that mean something at one place within a command.
 const CLAUSES: &[&str] = &[
     "assert",

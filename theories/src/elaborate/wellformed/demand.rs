@@ -1,0 +1,100 @@
+//! The ways in which a term can be ill-formed.
+
+use pgcl_kernel::{Op, Term};
+use pgcl_tactics::arith::Value;
+
+use crate::elaborate::scope::Array;
+use crate::forms::unqualified;
+
+/// The most members that are tried to show a difference of sets non-empty.
+const MOST_CANDIDATES: usize = 200;
+
+/// What a piece of syntax asks of one of its operands.
+#[derive(Clone)]
+pub(in crate::elaborate) enum Demand {
+    Probability(Term),
+    Divisor(Term),
+    Index(Term, Array),
+    /// The set of a statement, and the word that picks from it.
+    Member(Term, &'static str),
+    Tick(Term),
+    Post(Term),
+}
+
+impl Demand {
+    pub(super) fn subject(&self) -> &Term {
+        let (Self::Probability(term)
+        | Self::Divisor(term)
+        | Self::Index(term, _)
+        | Self::Member(term, _)
+        | Self::Tick(term)
+        | Self::Post(term)) = self;
+        term
+    }
+
+    /// The condition under which the demand is met.
+    pub(in crate::elaborate) fn condition(&self) -> Term {
+        let subject = self.subject();
+        let store = subject.store();
+        let between = |low: i64, high: i64| match subject.as_number() {
+            Some(value) => store.bool((low.into()..=high.into()).contains(value)),
+            None => store.number(low).at_most(subject).and(&subject.at_most(&store.number(high))),
+        };
+        match self {
+            Self::Probability(_) => between(0, 1),
+            Self::Index(_, array) => between(0, array.length as i64 - 1),
+            Self::Divisor(_) => match subject.as_number() {
+                Some(value) => store.bool(value.sign().is_ne()),
+                None => subject.equals(&store.number(0)).not(),
+            },
+            Self::Member(..) => nonempty(subject),
+            Self::Tick(_) | Self::Post(_) if subject.is_nonnegative() => store.bool(true),
+            Self::Tick(_) | Self::Post(_) => store.number(0).at_most(subject),
+        }
+    }
+
+    /// What is wrong if the subject has this value.
+    pub(super) fn complaint(&self, value: Option<&Value>) -> String {
+        let value = value.map_or_else(String::new, |value| format!(": it is {value}"));
+        match self {
+            Self::Probability(_) => format!("the probability is outside [0, 1]{value}"),
+            Self::Divisor(_) => "division by zero: the divisor is 0".into(),
+            Self::Index(_, array) => {
+                let (name, last) = (unqualified(&array.name), array.length - 1);
+                format!("the index is out of range for `{name}` (0..{last}){value}")
+            }
+            Self::Member(_, word) => format!("the set of this `{word}` is empty"),
+            Self::Tick(_) => format!("the cost of a `tick` is negative{value}"),
+            Self::Post(_) => format!("the post-expectation is negative{value}"),
+        }
+    }
+}
+
+fn nonempty(set: &Term) -> Term {
+    let store = set.store();
+    match (set.op(), set.args()) {
+        (Op::Range, [low, high]) => low.at_most(high),
+        (Op::Members, members) => store.bool(!members.is_empty()),
+        _ => {
+            let mut candidates = Vec::new();
+            add_candidates(set, &mut candidates);
+            if candidates.len() > MOST_CANDIDATES {
+                return store.bool(true);
+            }
+            store.join(Op::Or, candidates.iter().map(|candidate| Op::In.of([candidate, set])))
+        }
+    }
+}
+
+/// The least member of a difference is written in it, or is the integer after one that is.
+fn add_candidates(set: &Term, candidates: &mut Vec<Term>) {
+    for operand in set.args() {
+        if *set.op() == Op::Without {
+            add_candidates(operand, candidates);
+        } else {
+            let whole =
+                if operand.is_integer() { operand.clone() } else { Op::Floor.of([operand]) };
+            candidates.extend([operand.clone(), whole.plus(&set.store().number(1))]);
+        }
+    }
+}

@@ -1,0 +1,216 @@
+//! Looks for states in which a term is ill-formed.
+//!
+//! Elaboration leaves an [`Obligation`] wherever something could go wrong, with the [`Trail`] that
+//! leads there. Only a counterexample is an error: an obligation that stays undecided passes.
+
+mod demand;
+mod effect;
+mod history;
+mod trail;
+mod unfold;
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use pgcl_kernel::{Op, Rational, Term};
+use pgcl_tactics::Budget;
+use pgcl_tactics::arith::{Model, Satisfiability, Value, satisfy};
+
+use super::Scope;
+use crate::diagnostic::{Diagnostic, Result};
+use crate::forms::unqualified;
+use crate::source::Span;
+pub(super) use demand::Demand;
+use effect::Effects;
+use history::History;
+pub(super) use trail::{Event, Trail};
+use unfold::{Unfolder, unknowns};
+
+/// How many events back each attempt looks. Most obligations follow from the nearest few.
+const HORIZONS: [usize; 4] = [0, 4, 64, usize::MAX];
+/// The steps that one call of the solver may take.
+const SOLVER_STEPS: u64 = 200_000;
+/// The steps for one command, to which each obligation adds its own share.
+const COMMAND_STEPS: u64 = 2_000_000;
+const OBLIGATION_STEPS: u64 = 100;
+/// The most obligations that a definition hands on to its calls.
+const MOST_AT_CALLS: usize = 256;
+/// The most values that a message lists.
+const MOST_SHOWN: usize = 12;
+
+/// Something that must hold at a place in the source.
+#[derive(Clone)]
+pub(super) struct Obligation {
+    span: Span,
+    demand: Demand,
+    condition: Term,
+    trail: Trail,
+    /// The definition whose body makes the demand, if the place is a call.
+    callee: Option<Arc<str>>,
+}
+
+impl Obligation {
+    pub(super) fn new(span: Span, demand: Demand, condition: Term, trail: &Trail) -> Self {
+        Self { span, demand, condition, trail: trail.clone(), callee: None }
+    }
+
+    /// This obligation of a definition's body, as it arises at a call that `trail` leads to.
+    pub(super) fn at_call(&self, span: Span, call: &Term, trail: &Trail) -> Self {
+        let name = match call.args()[0].op() {
+            Op::Define(name) => Some(name.clone()),
+            _ => None,
+        };
+        let trail = trail.entering(call, &self.trail);
+        Self { span, trail, callee: self.callee.clone().or(name), ..self.clone() }
+    }
+}
+
+/// The result of looking for a state in which a condition fails.
+enum Search {
+    Impossible,
+    Undecided,
+    Found(Counterexample),
+}
+
+struct Counterexample {
+    model: Model,
+    /// The failing condition, then what is known where it fails.
+    facts: Vec<Term>,
+    /// The names that were bound before the trail starts and that the facts depend on.
+    inputs: Vec<Term>,
+}
+
+/// Evaluates constants and judges the obligations of one command.
+pub(super) struct Checker<'a> {
+    scope: &'a Scope,
+    unfolder: Unfolder,
+    effects: Effects,
+    answers: HashMap<Vec<Term>, Satisfiability>,
+    steps_left: u64,
+}
+
+impl<'a> Checker<'a> {
+    pub(super) fn new(scope: &'a Scope) -> Self {
+        Self {
+            scope,
+            unfolder: Unfolder::default(),
+            effects: Effects::default(),
+            answers: HashMap::new(),
+            steps_left: COMMAND_STEPS,
+        }
+    }
+
+    /// The value of a term that depends on no name, seen through definitions.
+    fn constant(&mut self, term: &Term) -> Option<Value> {
+        match term.op() {
+            Op::Number(number) => Some(Value::Number(number.clone())),
+            Op::Bool(value) => Some(Value::Bool(*value)),
+            _ if term.reads_state() || !term.free_locals().is_empty() => None,
+            _ => {
+                let unfolded = self.unfolder.unfold(term);
+                unknowns([&unfolded]).is_empty().then(|| Model::default().evaluate(&unfolded))?
+            }
+        }
+    }
+
+    pub(super) fn number(&mut self, term: &Term) -> Option<Rational> {
+        self.constant(term)?.as_number().cloned()
+    }
+
+    pub(super) fn truth(&mut self, condition: &Term) -> Option<bool> {
+        self.constant(condition).map(|value| value == Value::Bool(true))
+    }
+
+    /// Whether the condition holds wherever `trail` leads.
+    pub(super) fn proves(&mut self, condition: &Term, trail: &Trail) -> bool {
+        matches!(self.search(condition, trail), Search::Impossible)
+    }
+
+    /// Fails at the first obligation with a counterexample, except that one which depends on the
+    /// `parameters` of the definition at hand is returned, to be judged at each call.
+    pub(super) fn discharge(
+        &mut self,
+        obligations: Vec<Obligation>,
+        parameters: &[Term],
+    ) -> Result<Vec<Obligation>> {
+        let mut at_calls = Vec::new();
+        for obligation in obligations {
+            match self.search(&obligation.condition, &obligation.trail) {
+                Search::Impossible => {}
+                Search::Undecided if parameters.is_empty() => {}
+                Search::Found(found) if !found.inputs.iter().any(|it| parameters.contains(it)) => {
+                    return Err(self.report(&obligation, &found));
+                }
+                _ => at_calls.push(obligation),
+            }
+        }
+        at_calls.truncate(MOST_AT_CALLS);
+        Ok(at_calls)
+    }
+
+    fn search(&mut self, condition: &Term, trail: &Trail) -> Search {
+        self.steps_left += OBLIGATION_STEPS;
+        for horizon in HORIZONS {
+            if self.steps_left == 0 {
+                break;
+            }
+            let mut history = History::new(condition, &mut self.unfolder, &mut self.effects);
+            let is_complete = history.follow(trail, horizon);
+            let (mut facts, inputs, steps) = history.finish();
+            self.steps_left = self.steps_left.saturating_sub(steps);
+            // An unknown such as a `wp` cannot take just any value, so a model would prove nothing.
+            let is_exact = unknowns(&facts).iter().all(unfold::is_free);
+            facts.extend(trail.assumptions().flat_map(|it| self.unfolder.consequences(it)));
+            let conditions = self.scope.hypotheses(&facts);
+            facts.extend(conditions.iter().map(|it| self.unfolder.unfold(it)));
+            match self.satisfy(&facts) {
+                Satisfiability::None => return Search::Impossible,
+                _ if !is_complete => {}
+                Satisfiability::Model(model) if is_exact => {
+                    return Search::Found(Counterexample { model, facts, inputs });
+                }
+                _ => break,
+            }
+        }
+        Search::Undecided
+    }
+
+    fn satisfy(&mut self, facts: &[Term]) -> Satisfiability {
+        if let Some(answer) = self.answers.get(facts) {
+            return answer.clone();
+        }
+        let budget = Budget::default();
+        let answer = budget.turn(SOLVER_STEPS, || satisfy(facts, &budget));
+        let answer = answer.ok().flatten().unwrap_or(Satisfiability::Unknown);
+        self.steps_left = self.steps_left.saturating_sub(budget.spent());
+        self.answers.insert(facts.to_vec(), answer.clone());
+        answer
+    }
+
+    fn report(&mut self, obligation: &Obligation, found: &Counterexample) -> Diagnostic {
+        let Counterexample { model, facts, .. } = found;
+        let value = model.evaluate(&self.unfolder.unfold(obligation.demand.subject()));
+        let mut message = obligation.demand.complaint(value.as_ref());
+        let mut state: Vec<_> = (unknowns(facts).iter())
+            .filter(|unknown| !history::is_earlier_version(unknown))
+            .filter_map(|unknown| {
+                let name = &unknown.symbol()?.name;
+                Some(format!("{} = {}", self.scope.shortest(name), model.evaluate(unknown)?))
+            })
+            .take(MOST_SHOWN)
+            .collect();
+        state.sort();
+        if !state.is_empty() {
+            message = format!("{message} when {}", state.join(", "));
+        }
+        let error = Diagnostic::at(obligation.span, message);
+        let error = match &obligation.callee {
+            Some(name) => error.with_note(format!("this happens within `{}`", unqualified(name))),
+            None => error,
+        };
+        if state.is_empty() {
+            return error;
+        }
+        error.with_help("rule that out with a guard, an `assumes` or a `where`")
+    }
+}

@@ -1,0 +1,59 @@
+//! The way by which execution reaches a place in a command.
+
+use std::sync::{Arc, OnceLock};
+
+use pgcl_kernel::Term;
+use rpds::ListSync;
+
+/// One thing that happened on the way.
+#[derive(Clone)]
+pub(in crate::elaborate) enum Event {
+    /// A condition came out like this.
+    Guard(Term, bool),
+    /// A program or monad ran to its end.
+    Ran(Term),
+    /// A local took a member of the set, or any value if there is no set.
+    Picked(Term, Option<Term>),
+    /// A local took the result of a monad.
+    Returned(Term, Term),
+    /// A loop or recursion was entered and may have run for a while. Its term is known only later.
+    Within(Arc<OnceLock<Term>>),
+    /// A judgment moved on to every state.
+    AnyState,
+    /// A call was entered, and these events happened in the body of its definition.
+    Entered(Term, Trail),
+}
+
+/// Events, latest first, and the assumptions of a lemma. Cloning it takes constant time.
+#[derive(Clone, Default)]
+pub(in crate::elaborate) struct Trail {
+    events: ListSync<Event>,
+    assumptions: ListSync<Term>,
+}
+
+impl Trail {
+    pub(in crate::elaborate) fn push(&mut self, event: Event) {
+        self.events.push_front_mut(event);
+    }
+
+    /// Adds a condition that holds in all states.
+    pub(in crate::elaborate) fn assume(&mut self, condition: Term) {
+        self.push(Event::Guard(condition.clone(), true));
+        self.assumptions.push_front_mut(condition);
+    }
+
+    /// This trail, continued by `inner` within the definition that `call` calls.
+    pub(super) fn entering(&self, call: &Term, inner: &Trail) -> Trail {
+        let mut trail = self.clone();
+        trail.push(Event::Entered(call.clone(), inner.clone()));
+        trail
+    }
+
+    pub(super) fn events(&self) -> impl Iterator<Item = &Event> {
+        self.events.iter()
+    }
+
+    pub(super) fn assumptions(&self) -> impl Iterator<Item = &Term> {
+        self.assumptions.iter()
+    }
+}

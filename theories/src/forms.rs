@@ -1,0 +1,118 @@
+//! The terms that pieces of syntax stand for, where the elaborator and the printer must agree.
+
+use pgcl_kernel::{Mode, Op, Rational, Sort, Store, Term, TermSet, Type};
+
+/// The longest sequence that groups to the right. A longer one is halved, to keep terms shallow.
+pub(crate) const SHORT_SEQUENCE: usize = 64;
+/// The name that `x := unif(lo, hi)` binds.
+pub(crate) const DRAWN: &str = "drawn";
+/// The name that a monad's `a; b` binds the result of `a` to. No expression can read it.
+pub(crate) const IGNORED: &str = "_";
+/// Put before the name of a built-in, it reaches one that a declaration hides.
+pub(crate) const BUILTIN_PREFIX: &str = "builtin.";
+
+/// `a; b; …`
+pub(crate) fn sequence(store: &Store, statements: &[Term]) -> Term {
+    if statements.len() > SHORT_SEQUENCE {
+        let (first, second) = statements.split_at(statements.len() / 2);
+        return Op::Seq.of([&sequence(store, first), &sequence(store, second)]);
+    }
+    let backwards = statements.iter().rev().cloned();
+    backwards.reduce(|rest, first| Op::Seq.of([&first, &rest])).unwrap_or(store.leaf(Op::Skip))
+}
+
+/// What `a - term` adds to `a`: a positive coefficient takes the sign, and otherwise -1 is one.
+pub(crate) fn subtracted(term: &Term) -> Term {
+    let store = term.store();
+    if let Some(number) = term.as_number() {
+        return store.number(-number);
+    }
+    let mut factors = if *term.op() == Op::Mul { term.args().to_vec() } else { vec![term.clone()] };
+    match factors[0].as_number() {
+        Some(number) if number.sign().is_gt() && *number != Rational::ONE => {
+            factors[0] = store.number(-number);
+        }
+        _ => factors.insert(0, store.number(-1)),
+    }
+    store.term(Op::Mul, factors)
+}
+
+/// `-term`
+pub(crate) fn negated(term: &Term) -> Term {
+    term.store().number(-1).times(term)
+}
+
+/// `abs(term)`
+pub(crate) fn absolute(term: &Term) -> Term {
+    Op::Max.of([term, &negated(term)])
+}
+
+/// A primitive's transformer with `wlp` for each `wp` of a program parameter.
+pub(crate) fn liberal(strict: &Term) -> Term {
+    let uses_program = |term: &Term| term.free_locals().iter().any(|it| it.ty == Type::Program);
+    strict.map(&mut |term| match term.as_op(&Op::Wp(Mode::Wp)) {
+        _ if !uses_program(term) || term.sort() == Sort::Program => Some(term.clone()),
+        Some([program, post]) if uses_program(program) => {
+            Some(program.transform(Mode::Wlp, &liberal(post)))
+        }
+        _ => None,
+    })
+}
+
+/// The narrowest type that holds all of these numbers, judging by their shape.
+fn type_of<'a>(values: impl IntoIterator<Item = &'a Term>) -> Type {
+    values.into_iter().fold(Type::Nat, |ty, value| match ty {
+        _ if !value.is_integer() => Type::Real,
+        Type::Nat if !value.is_nonnegative() => Type::Int,
+        _ => ty,
+    })
+}
+
+/// The terms whose shape bounds that of a set's members.
+fn typical_members(mut set: &Term) -> &[Term] {
+    while *set.op() == Op::Without {
+        set = &set.args()[0];
+    }
+    if *set.op() == Op::Range { &set.args()[..1] } else { set.args() }
+}
+
+/// The type of a name that ranges over `set`, unless one is written.
+pub(crate) fn member_type(set: &Term) -> Type {
+    type_of(typical_members(set))
+}
+
+/// The type of `k` in `k <- monad`, unless one is written.
+pub(crate) fn result_type(monad: &Term) -> Type {
+    let (mut pending, mut seen, mut results) = (vec![monad], TermSet::default(), Vec::new());
+    while let Some(monad) = pending.pop() {
+        let args = monad.args();
+        match monad.op() {
+            _ if !seen.insert(monad.clone()) => {}
+            Op::Fail | Op::Modify => {}
+            Op::Return => results.push(&args[0]),
+            Op::Select => results.extend(typical_members(&args[0])),
+            Op::If => pending.extend(&args[1..]),
+            Op::Bind | Op::Let | Op::Define(_) => pending.extend(args.last()),
+            Op::Call => pending.push(&args[0]),
+            _ => return Type::Real,
+        }
+    }
+    type_of(results)
+}
+
+pub(crate) fn type_name(ty: Type) -> &'static str {
+    match ty {
+        Type::Bool => "bool",
+        Type::Nat => "nat",
+        Type::Int => "int",
+        Type::Real => "real",
+        Type::Expectation => "expectation",
+        Type::Program => "program",
+        Type::Monad => "monad",
+    }
+}
+
+/// `Monty.prize` without its theory.
+pub(crate) fn unqualified(name: &str) -> &str {
+    name.rsplit_once('.').map_or(name, |(_, short)| short)
+}

@@ -1,0 +1,60 @@
+//! How much of a qualified name has to be shown.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
+
+use pgcl_kernel::{Op, Symbol, Term, TermSet};
+
+use crate::elaborate::Scope;
+use crate::forms::unqualified;
+
+#[derive(Clone)]
+pub(super) enum Names {
+    InScope(Scope),
+    /// For each short name, the full names that are in use.
+    Among(Arc<BTreeMap<String, BTreeSet<String>>>),
+}
+
+impl Names {
+    pub(super) fn among<'a>(terms: impl IntoIterator<Item = &'a Term>) -> Self {
+        let mut pending: Vec<&Term> = terms.into_iter().collect();
+        let mut seen = TermSet::default();
+        let mut in_use: BTreeMap<String, BTreeSet<String>> = BTreeMap::new();
+        while let Some(term) = pending.pop() {
+            if !seen.insert(term.clone()) {
+                continue;
+            }
+            pending.extend(term.args());
+            if let Op::Var(Symbol { name, .. })
+            | Op::Param(Symbol { name, .. })
+            | Op::Define(name) = term.op()
+            {
+                let name = without_index(name);
+                in_use.entry(unqualified(name).into()).or_default().insert(name.into());
+            }
+        }
+        Self::Among(Arc::new(in_use))
+    }
+
+    pub(super) fn shortest<'a>(&self, full_name: &'a str) -> &'a str {
+        let declared = without_index(full_name);
+        let short = unqualified(declared);
+        let is_clear = match self {
+            Self::InScope(scope) => scope.shortest(declared) == short,
+            Self::Among(in_use) => {
+                in_use.get(short).is_none_or(|all| all.iter().all(|it| it == declared))
+            }
+        };
+        if is_clear { &full_name[declared.len() - short.len()..] } else { full_name }
+    }
+
+    /// Whether a call of this name would reach a declaration rather than the built-in.
+    pub(super) fn hides_builtin(&self, name: &str) -> bool {
+        matches!(self, Self::InScope(scope) if scope.hides_builtin(name))
+    }
+}
+
+/// `secret` for the cell `secret[0]`.
+pub(super) fn without_index(name: &str) -> &str {
+    name.split_once('[').map_or(name, |(array, _)| array)
+}
