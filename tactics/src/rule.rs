@@ -3,7 +3,7 @@
 use pgcl_kernel::{Op, Term, Thm, rules};
 
 use crate::error::attempt;
-use crate::fact::{self, restate};
+use crate::fact::restate;
 use crate::terms::{self, sides};
 use crate::{Attribute, Context, Error, Fact, Progress, Proof, Result, derived, simp};
 
@@ -118,6 +118,6 @@ pub fn calculate(previous: &Fact, next: &Fact, context: &Context) -> Result<Fact
             }));
         }
     };
-    let joined = op.of([&fact::conclusion_sides(previous).0, &fact::conclusion_sides(next).1]);
+    let joined = op.of([sides(before).0, sides(after).1]);
     Ok(Fact::local(&simp::prove(&joined, &[first, second], &context)?))
 }
