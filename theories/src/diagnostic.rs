@@ -101,7 +101,7 @@ impl Diagnostic {
     }
 
     fn place(&self) -> Option<(&Source, Span)> {
-        let (source, span) = (self.0.source.as_ref()?, self.0.span?);
+        let (source, span) = self.0.source.as_ref()?.origin(self.0.span?);
         source.text().get(span.range()).map(|_| (source, span))
     }
 

@@ -11,4 +11,6 @@ mod syntax;
 pub mod trace;
 
 pub use diagnostic::Diagnostic;
+pub use print::pgcl::pgcl_to_theory;
 pub use source::Source;
+pub use syntax::pgcl::PgclOptions;

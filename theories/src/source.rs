@@ -39,6 +39,8 @@ struct Contents {
     name: String,
     text: String,
     line_starts: Vec<usize>,
+    /// Texts from elsewhere that follow the file's own, each with its offset.
+    appendices: Vec<(usize, Source)>,
 }
 
 impl Source {
@@ -47,7 +49,30 @@ impl Source {
         let text = text.trim_start_matches('\u{feff}').replace("\r\n", "\n").replace('\r', "\n");
         let after_newlines = text.match_indices('\n').map(|(at, _)| at + 1);
         let line_starts = std::iter::once(0).chain(after_newlines).collect();
-        Self(Arc::new(Contents { name: name.into(), text, line_starts }))
+        Self(Arc::new(Contents { name: name.into(), text, line_starts, appendices: Vec::new() }))
+    }
+
+    /// This text followed by another, such as a command-line option, and the span of that one.
+    pub(crate) fn with_appendix(&self, appendix: Source) -> (Self, Span) {
+        let start = self.text().len() + 1;
+        let span = Span { start, end: start + appendix.text().len() };
+        let text = format!("{}\n{}", self.text(), appendix.text());
+        let mut line_starts = self.0.line_starts.clone();
+        line_starts.extend(appendix.0.line_starts.iter().map(|offset| start + offset));
+        let mut appendices = self.0.appendices.clone();
+        appendices.push((start, appendix));
+        (Self(Arc::new(Contents { name: self.name().into(), text, line_starts, appendices })), span)
+    }
+
+    /// The text that a span was written in, and the span within that.
+    pub(crate) fn origin(&self, span: Span) -> (&Source, Span) {
+        match self.0.appendices.iter().rfind(|(start, _)| *start <= span.start) {
+            Some((start, appendix)) => {
+                let end = (span.end - start).min(appendix.text().len());
+                (appendix, Span { start: span.start - start, end })
+            }
+            None => (self, span),
+        }
     }
 
     /// Decodes UTF-8, UTF-16 or Windows-1252, with or without a byte-order mark.
@@ -79,6 +104,10 @@ impl Source {
     /// The decoded text.
     pub fn text(&self) -> &str {
         &self.0.text
+    }
+
+    pub(crate) fn span(&self) -> Span {
+        Span { start: 0, end: self.text().len() }
     }
 
     pub(crate) fn slice(&self, span: Span) -> &str {

@@ -3,6 +3,7 @@
 mod arithmetic;
 mod expression;
 mod names;
+pub(crate) mod pgcl;
 mod statement;
 mod writer;
 

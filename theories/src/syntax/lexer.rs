@@ -44,12 +44,13 @@ const SYMBOLS: &[(&str, &str)] = &[
     ("|", "|"), ("?", "?"),
 ];
 
-const PROBABLY_SYMBOLS: &[(&str, &str)] = &[("&&", "and"), ("&", "and"), ("\\infty", "infinity")];
+const PROBABLY_SYMBOLS: &[(&str, &str)] =
+    &[("&&", "and"), ("&", "and"), ("\\infty", "infinity"), ("\\\\infty", "infinity")];
 
-/// The tokens of `text`, ending in [`Kind::End`], which stands right after the last one.
-pub(super) fn tokens(text: &str, dialect: Dialect) -> Vec<Token> {
+/// The tokens in a span of `text`, ending in [`Kind::End`], which stands right after the last one.
+pub(super) fn tokens(text: &str, span: Span, dialect: Dialect) -> Vec<Token> {
     let mut tokens: Vec<Token> = Vec::new();
-    let mut start = 0;
+    let (text, mut start) = (&text[..span.end], span.start);
     while let Some(first) = text[start..].chars().next() {
         let rest = &text[start..];
         if is_blank(first) {
@@ -62,7 +63,7 @@ pub(super) fn tokens(text: &str, dialect: Dialect) -> Vec<Token> {
             start += length;
         }
     }
-    let end = tokens.last().map_or(0, |last| last.span.end);
+    let end = tokens.last().map_or(span.start, |last| last.span.end);
     tokens.push(Token { kind: Kind::End, span: Span { start: end, end } });
     tokens
 }

@@ -6,6 +6,7 @@ mod expression;
 mod lexer;
 mod method;
 mod parser;
+pub(crate) mod pgcl;
 mod statement;
 pub(crate) mod words;
 

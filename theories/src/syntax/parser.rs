@@ -20,6 +20,8 @@ pub(crate) struct Parser<'a> {
     depth: usize,
     /// The first token of the latest statement, in case it was meant as a keyword.
     pub(super) statement_start: usize,
+    /// How many subtractions that stop at zero the latest expression has.
+    pub(super) subtractions: usize,
     /// Words beyond the commands that end a list of names.
     pub(super) stop_words: &'a [&'a str],
 }
@@ -37,13 +39,22 @@ pub(super) struct Group {
 
 impl<'a> Parser<'a> {
     pub(crate) fn new(source: &'a Source) -> Self {
-        Self::for_dialect(source, Dialect::Theory)
+        Self::for_span(source, source.span(), Dialect::Theory)
     }
 
-    pub(super) fn for_dialect(source: &'a Source, dialect: Dialect) -> Self {
-        let tokens = lexer::tokens(source.text(), dialect);
+    pub(super) fn for_span(source: &'a Source, span: Span, dialect: Dialect) -> Self {
+        let tokens = lexer::tokens(source.text(), span, dialect);
         let groups = find_groups(source, &tokens);
-        Self { source, tokens, groups, position: 0, depth: 0, statement_start: 0, stop_words: &[] }
+        Self {
+            source,
+            tokens,
+            groups,
+            position: 0,
+            depth: 0,
+            statement_start: 0,
+            subtractions: 0,
+            stop_words: &[],
+        }
     }
 
     /// Lets further words, such as the commands of a REPL, end a list of names.

@@ -1,0 +1,104 @@
+//! Reads a `.pgcl` file as a theory with one program and one lemma.
+
+mod claim;
+mod declaration;
+mod expression;
+mod statement;
+
+use std::path::Path;
+
+use super::ast::{
+    Command, CommandKind, Comparison, Declaration, Expr, ExprKind, Lemma, Method, MethodKind, Name,
+    Sign, Step,
+};
+use super::lexer::{Dialect, continues_word, starts_word};
+use super::{Parser, words};
+use crate::diagnostic::Result;
+use crate::forms::BUILTIN_PREFIX;
+use crate::source::{Source, Span};
+pub use claim::PgclOptions;
+use claim::{Calculus, Claim};
+
+/// The commands that a `.pgcl` file stands for.
+pub(crate) struct Translation {
+    /// What the spans refer to: the file, followed by any options from the command line.
+    pub(crate) source: Source,
+    pub(crate) commands: Vec<Command>,
+}
+
+pub(crate) fn translate(file: &Source, options: &PgclOptions) -> Result<Translation> {
+    let claim = Claim::read(file, options).map_err(|error| error.in_source(file))?;
+    let source = &claim.source;
+    let mut parser = Parser::for_span(source, file.span(), Dialect::Probably);
+    let declarations = parser.pgcl_declarations()?;
+    let body = parser.pgcl_program(&declarations.constants, claim.calculus == Calculus::Ert)?;
+
+    let span = claim.pre;
+    let stem = Path::new(file.name()).file_stem().unwrap_or_default().to_string_lossy();
+    let mut program = Name { text: "main".into(), span: body.span };
+    while declarations.names.contains(&program.text) {
+        program.text.push('_');
+    }
+    let mut statement = inequality(&claim, &program)?;
+    if !declarations.bounds.is_empty() {
+        let initial = Expr { kind: ExprKind::And(declarations.bounds), span };
+        statement = Expr { kind: ExprKind::Implies(vec![initial, statement]), span };
+    }
+    let name = Name { text: stem.to_string(), span };
+    let lemma = Lemma { name, attributes: Vec::new(), assumes: Vec::new(), claim: statement };
+    let program = Declaration::Program { name: program, parameters: Vec::new(), body: Some(body) };
+
+    let mut kinds = vec![CommandKind::Theory(Name { text: identifier(&stem), span })];
+    kinds.extend(declarations.list.into_iter().chain([program]).map(CommandKind::Declaration));
+    kinds.push(CommandKind::Lemma(lemma));
+    kinds.push(CommandKind::Step(Step::By(Method { kind: MethodKind::Auto(Vec::new()), span })));
+    let commands = kinds.into_iter().map(|kind| Command { kind, span }).collect();
+    Ok(Translation { source: source.clone(), commands })
+}
+
+fn inequality(claim: &Claim, program: &Name) -> Result<Expr> {
+    let read = |span| {
+        let mut parser = Parser::for_span(&claim.source, span, Dialect::Probably);
+        parser.pgcl_expression().and_then(|expr| parser.finish().map(|()| expr))
+    };
+    let (post, pre) = (read(claim.post)?, read(claim.pre)?);
+    let wp = |post| {
+        let program = Expr { kind: ExprKind::Name(program.clone()), span: program.span };
+        builtin("wp", vec![program, post], claim.post)
+    };
+    let complement = |expr: Expr| {
+        let span = expr.span;
+        Expr { kind: ExprKind::Sum(number(1, span).into(), vec![(Sign::Minus, expr)]), span }
+    };
+    Ok(match claim.calculus {
+        Calculus::Wlp => at_most(pre, complement(wp(complement(post)))),
+        Calculus::Wp | Calculus::Ert => at_most(wp(post), pre),
+    })
+}
+
+fn at_most(low: Expr, high: Expr) -> Expr {
+    let span = low.span.to(high.span);
+    Expr { kind: ExprKind::Compare(low.into(), Comparison::LessEqual, high.into()), span }
+}
+
+fn number(value: impl Into<pgcl_kernel::Rational>, span: Span) -> Expr {
+    Expr { kind: ExprKind::Number(value.into()), span }
+}
+
+fn builtin(name: &str, arguments: Vec<Expr>, span: Span) -> Expr {
+    let name = Name { text: format!("{BUILTIN_PREFIX}{name}"), span };
+    Expr { kind: ExprKind::Call(name, arguments), span }
+}
+
+/// The nearest thing to `text` that a theory file takes as a name.
+pub(crate) fn identifier(text: &str) -> String {
+    let mut name: String =
+        text.chars().map(|it| if continues_word(it) { it } else { '_' }).collect();
+    if !name.starts_with(starts_word) {
+        name.insert(0, '_');
+    }
+    if words::RESERVED.contains(&name.as_str()) {
+        name.push('\'');
+    }
+    name
+}
