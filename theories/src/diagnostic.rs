@@ -97,7 +97,7 @@ impl Diagnostic {
     /// Line and column, both counted from 1.
     pub fn position(&self) -> Option<(usize, usize)> {
         let (source, span) = self.place()?;
-        Some((source.line(span.start), source.column(span.start)))
+        Some((source.line_number(span.start), source.column(span.start)))
     }
 
     fn place(&self) -> Option<(&Source, Span)> {
@@ -140,7 +140,7 @@ fn excerpt(
     let mark = before.len()..before.len() + marked.len();
     Snippet::source(before + &marked + &piece(end, lines.end))
         .path(printable(source.name()))
-        .line_start(first)
+        .line_start(source.line_number(span.start))
         .fold(false)
         .annotation(AnnotationKind::Primary.span(mark))
 }

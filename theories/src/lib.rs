@@ -1,16 +1,24 @@
 //! Reading, elaborating, printing and checking theory files and traces.
 #![allow(dead_code)]
 
+mod check;
 mod diagnostic;
 mod elaborate;
 mod forms;
+mod library;
 mod limits;
 mod print;
+mod session;
 mod source;
 mod syntax;
 pub mod trace;
 
+pub use check::{
+    Checker, Counterexample, Event, Failure, Options, Report, Status, find_files, with_large_stack,
+};
 pub use diagnostic::Diagnostic;
+pub use library::ShippedTheory;
 pub use print::pgcl::pgcl_to_theory;
+pub use session::{Command, Distribution, Outcome, Response, Saved, Session, ShownFact, Value};
 pub use source::Source;
 pub use syntax::pgcl::PgclOptions;

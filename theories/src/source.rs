@@ -34,13 +34,14 @@ impl Span {
 #[derive(Clone, Debug)]
 pub struct Source(Arc<Contents>);
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 struct Contents {
     name: String,
     text: String,
     line_starts: Vec<usize>,
     /// Texts from elsewhere that follow the file's own, each with its offset.
     appendices: Vec<(usize, Source)>,
+    lines_before: usize,
 }
 
 impl Source {
@@ -49,7 +50,13 @@ impl Source {
         let text = text.trim_start_matches('\u{feff}').replace("\r\n", "\n").replace('\r', "\n");
         let after_newlines = text.match_indices('\n').map(|(at, _)| at + 1);
         let line_starts = std::iter::once(0).chain(after_newlines).collect();
-        Self(Arc::new(Contents { name: name.into(), text, line_starts, appendices: Vec::new() }))
+        Self(Arc::new(Contents {
+            name: name.into(),
+            text,
+            line_starts,
+            appendices: Vec::new(),
+            lines_before: 0,
+        }))
     }
 
     /// This text followed by another, such as a command-line option, and the span of that one.
@@ -61,7 +68,16 @@ impl Source {
         line_starts.extend(appendix.0.line_starts.iter().map(|offset| start + offset));
         let mut appendices = self.0.appendices.clone();
         appendices.push((start, appendix));
-        (Self(Arc::new(Contents { name: self.name().into(), text, line_starts, appendices })), span)
+        (
+            Self(Arc::new(Contents {
+                name: self.name().into(),
+                text,
+                line_starts,
+                appendices,
+                lines_before: 0,
+            })),
+            span,
+        )
     }
 
     /// The text that a span was written in, and the span within that.
@@ -73,6 +89,11 @@ impl Source {
             }
             None => (self, span),
         }
+    }
+
+    /// The same text as a part of a longer input, so that messages count `lines` lines before it.
+    pub fn after_lines(self, lines: usize) -> Self {
+        Self(Arc::new(Contents { lines_before: lines, ..Arc::unwrap_or_clone(self.0) }))
     }
 
     /// Decodes UTF-8, UTF-16 or Windows-1252, with or without a byte-order mark.
@@ -117,6 +138,11 @@ impl Source {
     /// The line of a byte offset, counted from 1.
     pub(crate) fn line(&self, offset: usize) -> usize {
         self.0.line_starts.partition_point(|&start| start <= offset)
+    }
+
+    /// The number that messages give the line of a byte offset.
+    pub(crate) fn line_number(&self, offset: usize) -> usize {
+        self.0.lines_before + self.line(offset)
     }
 
     /// The column of a byte offset in characters, counted from 1.

@@ -1,0 +1,254 @@
+//! The commands and options, with their help.
+
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+use std::time::Duration;
+
+use clap::{Args, Parser, Subcommand, ValueHint};
+use pgcl_theories::{Options, PgclOptions};
+
+const EXAMPLES: &str = "\
+Examples:
+  pgcl examples demo                   write the shipped theories to demo/
+  pgcl check demo                      check every theory in it
+  pgcl eval demo/Monty.pthy 'wp(monty(true), [wins])'
+  pgcl repl demo/Monty.pthy            go on from there by hand
+
+Exit status: 0 if every lemma is proved, 1 if one is not, 2 if the input or the call is wrong.";
+
+const CHECK_EXAMPLES: &str = "\
+Examples:
+  pgcl check Monty.pthy
+  pgcl check theories --json --timeout 5
+  pgcl check Monty.pthy --trace monty.trace
+  pgcl check geo.pgcl --post c --pre 'c + 1'
+
+Exit status: 0 if every lemma is proved, 1 if one is not, 2 if the input or the call is wrong.";
+
+const EVAL_EXAMPLES: &str = "\
+Examples:
+  pgcl eval Monty.pthy 'wp(monty(true), [wins])'
+  pgcl eval Symbolic.pthy 'wp(down, x)' --at x=3
+  pgcl eval Monty.pthy 'monty(true)' --distribution guess";
+
+const TREE_EXAMPLES: &str = "\
+Examples:
+  pgcl tree Monty.pthy wp_monty_switch_modular
+  pgcl tree Monty.pthy wp_monty_switch_modular --dot | dot -Tsvg > proof.svg";
+
+const COMPLETIONS_EXAMPLES: &str = "\
+Examples:
+  pgcl completions bash > ~/.local/share/bash-completion/completions/pgcl
+  pgcl completions fish > ~/.config/fish/completions/pgcl.fish";
+
+/// A proof assistant for probabilistic programs. Without a command, it starts the REPL.
+#[derive(Parser)]
+#[command(name = "pgcl", version, after_help = EXAMPLES, max_term_width = 100)]
+pub struct Cli {
+    #[command(subcommand)]
+    command: Option<Command>,
+}
+
+impl Cli {
+    pub fn into_command(self) -> Command {
+        self.command.unwrap_or(Command::Repl(Repl::default()))
+    }
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Check theory files, .pgcl programs and the folders that hold them
+    #[command(after_help = CHECK_EXAMPLES)]
+    Check(Check),
+    /// Print the proved value of an expression, or draw the distribution of a variable
+    #[command(after_help = EVAL_EXAMPLES)]
+    Eval(Eval),
+    /// Prove interactively, or from piped input
+    #[command(after_help = "Examples:\n  pgcl repl Monty.pthy\n  pgcl repl < Monty.pthy")]
+    Repl(Repl),
+    /// Check a trace with the kernel alone and print what it proves
+    #[command(
+        after_help = "Example:\n  pgcl check Monty.pthy --trace monty.trace && pgcl replay monty.trace"
+    )]
+    Replay(Replay),
+    /// Show the proof of a lemma as a tree
+    #[command(after_help = TREE_EXAMPLES)]
+    Tree(Tree),
+    /// Print a .pgcl program and its claim as a theory, to finish the proof by hand
+    #[command(after_help = "Example:\n  pgcl translate geo.pgcl --post c --pre 'c + 1' > Geo.pthy")]
+    Translate(Translate),
+    /// List the shipped theories, or write them to a folder
+    #[command(after_help = "Example:\n  pgcl examples demo && pgcl check demo")]
+    Examples(Examples),
+    /// Print a script that completes pgcl's arguments in a shell
+    #[command(after_help = COMPLETIONS_EXAMPLES)]
+    Completions {
+        /// The shell that is to read it
+        shell: clap_complete::Shell,
+    },
+}
+
+#[derive(Args)]
+pub struct Check {
+    /// Files, or folders to search for .pthy and .pgcl files
+    #[arg(required = true, value_name = "PATH")]
+    pub paths: Vec<PathBuf>,
+    /// Print one JSON object per lemma
+    #[arg(long)]
+    pub json: bool,
+    /// Write every kernel step to FILE, for `pgcl replay`
+    #[arg(long, value_name = "FILE", conflicts_with = "watch")]
+    pub trace: Option<PathBuf>,
+    /// Check again whenever a file is saved
+    #[arg(long, short)]
+    pub watch: bool,
+    /// How many lemmas to check at once [default: one per core]
+    #[arg(long, short, value_name = "N")]
+    pub jobs: Option<NonZeroUsize>,
+    #[command(flatten)]
+    pub limits: Limits,
+    #[command(flatten)]
+    pub claim: Claim,
+}
+
+#[derive(Args)]
+pub struct Eval {
+    /// The file whose names the expression uses
+    pub file: PathBuf,
+    /// An expression, or with --distribution a program
+    #[arg(value_name = "EXPR", allow_hyphen_values = true, value_hint = ValueHint::Other)]
+    pub expression: String,
+    /// Values of variables and params, as in x=1,y=2
+    #[arg(long, value_name = "STATE")]
+    pub at: Vec<String>,
+    /// Draw how likely each final value of this variable is
+    #[arg(long, value_name = "VARIABLE")]
+    pub distribution: Option<String>,
+    #[command(flatten)]
+    pub limits: Limits,
+}
+
+#[derive(Args, Default)]
+pub struct Repl {
+    /// A file to load first
+    pub file: Option<PathBuf>,
+    #[command(flatten)]
+    pub limits: Limits,
+}
+
+#[derive(Args)]
+pub struct Replay {
+    /// A file written by `pgcl check --trace`
+    pub trace: PathBuf,
+    /// The time allowed for each step
+    #[arg(long, value_name = "SECONDS", value_parser = seconds, allow_negative_numbers = true)]
+    pub timeout: Option<Duration>,
+}
+
+#[derive(Args)]
+pub struct Tree {
+    /// The file that states or imports the lemma
+    pub file: PathBuf,
+    /// The name of the lemma
+    pub lemma: String,
+    /// Print Graphviz DOT
+    #[arg(long)]
+    pub dot: bool,
+    /// Show arithmetic and rewriting too
+    #[arg(long)]
+    pub full: bool,
+    #[command(flatten)]
+    pub limits: Limits,
+}
+
+#[derive(Args)]
+pub struct Translate {
+    /// A .pgcl file
+    pub file: PathBuf,
+    #[command(flatten)]
+    pub claim: Claim,
+}
+
+#[derive(Args)]
+pub struct Examples {
+    /// Where to write them
+    #[arg(value_name = "DIR", value_hint = ValueHint::DirPath)]
+    pub folder: Option<PathBuf>,
+    /// Replace files that differ from the shipped ones
+    #[arg(long, requires = "folder")]
+    pub force: bool,
+}
+
+#[derive(Args, Default)]
+#[command(next_help_heading = "Limits")]
+pub struct Limits {
+    /// The time allowed for each lemma [default: 30]
+    #[arg(long, value_name = "SECONDS", value_parser = seconds, allow_negative_numbers = true)]
+    timeout: Option<Duration>,
+    /// The memory at which searches are stopped [default: 2048]
+    #[arg(long, value_name = "MB")]
+    memory: Option<NonZeroUsize>,
+}
+
+impl Limits {
+    pub fn options(&self) -> Options {
+        let mut options = Options::default();
+        options.timeout = self.timeout.unwrap_or(options.timeout);
+        if let Some(megabytes) = self.memory {
+            options.memory_limit = megabytes.get().saturating_mul(1 << 20);
+        }
+        options
+    }
+}
+
+fn seconds(text: &str) -> Result<Duration, &'static str> {
+    match text.parse::<f64>() {
+        Ok(seconds) if seconds > 0.0 => {
+            Ok(Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX))
+        }
+        _ => Err("expected a positive number of seconds, such as 30 or 0.5"),
+    }
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "The claim of a .pgcl file (overrides its `// ARGS:` line)")]
+pub struct Claim {
+    /// The post-expectation
+    #[arg(long, value_name = "EXPR", allow_hyphen_values = true)]
+    post: Option<String>,
+    /// The bound on it: from above for wp and ert, from below for wlp
+    #[arg(long, value_name = "EXPR", allow_hyphen_values = true)]
+    pre: Option<String>,
+    /// The transformer that the claim is about [default: wp]
+    #[arg(long, value_parser = ["wp", "wlp", "ert"])]
+    calculus: Option<String>,
+    /// Short for --calculus ert
+    #[arg(long, conflicts_with = "calculus")]
+    ert: bool,
+    #[command(flatten)]
+    hints: Hints,
+}
+
+impl Claim {
+    pub fn options(&self) -> PgclOptions {
+        let mut options = PgclOptions::default();
+        options.post = self.post.clone();
+        options.pre = self.pre.clone();
+        options.calculus = self.calculus.clone();
+        options.ert = self.ert;
+        options
+    }
+}
+
+/// Options that steer the search of other tools. They are accepted and ignored.
+#[derive(Args)]
+struct Hints {
+    #[arg(long, hide = true)]
+    k: Option<String>,
+    #[arg(long, hide = true)]
+    checker: Option<String>,
+    #[arg(long, hide = true)]
+    encoding: Option<String>,
+    #[arg(long, hide = true, allow_hyphen_values = true)]
+    invariant: Option<String>,
+}

@@ -1,0 +1,24 @@
+//! `pgcl eval`
+
+use pgcl_theories::{Checker, Source};
+
+use crate::cli::Eval;
+use crate::outcome::{Exit, Result};
+use crate::{output, render};
+
+pub fn run(arguments: &Eval) -> Result<Exit> {
+    let mut options = arguments.limits.options();
+    options.width = output::width();
+    let session = Checker::new(options).open(&arguments.file)?;
+    let expression = Source::new("<expression>", &arguments.expression);
+    let state = (!arguments.at.is_empty()).then(|| Source::new("--at", &arguments.at.join(", ")));
+    output::print(match &arguments.distribution {
+        Some(variable) => {
+            let variable = Source::new("--distribution", variable);
+            let distribution = session.distribution(&expression, &variable, state.as_ref())?;
+            render::distribution(&distribution, output::width())
+        }
+        None => render::value(&session.evaluate(&expression, state.as_ref())?),
+    })?;
+    Ok(Exit::Success)
+}

@@ -1,0 +1,103 @@
+//! How a run ends: its exit status, and the problems that cut it short.
+
+use std::fmt;
+use std::io::{self, Write};
+
+use pgcl_theories::{Diagnostic, Status};
+
+use crate::render::{self, ERROR};
+
+pub type Result<T> = std::result::Result<T, Problem>;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Exit {
+    Success,
+    Unproved,
+    Error,
+}
+
+impl Exit {
+    pub fn code(self) -> i32 {
+        self as i32
+    }
+}
+
+#[derive(Debug)]
+pub enum Problem {
+    Input(Diagnostic),
+    Other(String),
+    /// Standard output takes no more.
+    Output(io::Error),
+}
+
+impl Problem {
+    pub fn new(message: impl Into<String>) -> Self {
+        Self::Other(message.into())
+    }
+
+    /// Shows the problem on standard error.
+    pub fn tell(self) -> Exit {
+        let plain = |message: &str| format!("{ERROR}error{ERROR:#}: {}", render::inert(message));
+        let text = match self {
+            Self::Input(diagnostic) => diagnostic.render(true),
+            Self::Other(message) => plain(&message),
+            // Whoever closed the pipe has read all they wanted.
+            Self::Output(error) if error.kind() == io::ErrorKind::BrokenPipe => return Exit::Error,
+            Self::Output(error) => plain(&format!("cannot write the output: {error}")),
+        };
+        // If standard error fails too, the exit status is all that is left.
+        let _ = writeln!(anstream::stderr(), "{text}");
+        Exit::Error
+    }
+}
+
+impl From<Diagnostic> for Problem {
+    fn from(diagnostic: Diagnostic) -> Self {
+        Self::Input(diagnostic)
+    }
+}
+
+/// Counts of verdicts and errors. It displays as the one-line summary.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Tally {
+    by_status: [usize; 4],
+    pub errors: usize,
+}
+
+impl Tally {
+    pub fn count(&mut self, status: Status) {
+        self.by_status[status as usize] += 1;
+    }
+
+    pub fn lemmas(&self) -> usize {
+        self.by_status.iter().sum()
+    }
+
+    pub fn exit(&self) -> Exit {
+        if self.errors > 0 {
+            Exit::Error
+        } else if self.lemmas() > self.by_status[Status::Proved as usize] {
+            Exit::Unproved
+        } else {
+            Exit::Success
+        }
+    }
+}
+
+impl fmt::Display for Tally {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(formatter, "{}", render::counted(self.lemmas(), "lemma"))?;
+        let mut separator = ":";
+        for status in [Status::Proved, Status::Admitted, Status::Failed, Status::Refuted] {
+            let (count, style) = (self.by_status[status as usize], render::style_of(status));
+            if count > 0 {
+                write!(formatter, "{separator} {style}{count} {status}{style:#}")?;
+                separator = ",";
+            }
+        }
+        if self.errors > 0 {
+            write!(formatter, "; {ERROR}{}{ERROR:#}", render::counted(self.errors, "error"))?;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,217 @@
+//! A proof under way: runs planned steps through the tactics.
+
+use std::sync::Arc;
+
+use pgcl_kernel::{Term, Thm, rules};
+use pgcl_tactics::{Budget, Context, Error, Fact, Message, Method, Proof, Result, calculate};
+use rpds::{ListSync, StackSync};
+
+use super::established::Sources;
+use super::outline::{Action, PlannedStep};
+use super::plan::{ASSUMPTIONS, CALCULATION, MethodPlan, THIS};
+use super::realize::{Locals, Realizer, failed};
+use super::statement::Statement;
+
+/// Cloning it is cheap, which is how a step that fails leaves the proof as it was.
+#[derive(Clone)]
+pub(super) struct Attempt {
+    pub(super) statement: Arc<Statement>,
+    pub(super) sources: Sources,
+    /// The claim being worked on.
+    level: Level,
+    /// The claims whose blocks enclose it.
+    outer: StackSync<Level>,
+    /// What the searches found, the latest first.
+    pub(super) found: ListSync<Message>,
+    /// The goals admitted by this proof's own `sorry`s.
+    pub(super) admitted: ListSync<Term>,
+    /// The lemma, once the last step has run.
+    pub(super) theorem: Option<Thm>,
+}
+
+#[derive(Clone)]
+struct Level {
+    role: Role,
+    proof: Proof,
+    /// The facts for the next method, or in a block for the next claim.
+    chained: Vec<Fact>,
+    locals: Locals,
+    calculation: Option<Fact>,
+}
+
+#[derive(Clone)]
+enum Role {
+    Lemma,
+    Have(Option<String>),
+    Show,
+}
+
+/// Why a step did not go through, and the goals that it faced or left.
+pub(super) struct Setback {
+    pub(super) error: Error,
+    pub(super) goals: Vec<Term>,
+}
+
+impl Level {
+    fn new(role: Role, claim: &Term, locals: Locals, chained: Vec<Fact>) -> Self {
+        Self { role, proof: Proof::new(claim), chained, locals, calculation: None }
+    }
+
+    fn record(&mut self, label: Option<&String>, facts: Vec<Fact>) {
+        label.into_iter().for_each(|label| self.locals.insert_mut(label.clone(), facts.clone()));
+        self.locals.insert_mut(THIS.into(), facts);
+    }
+}
+
+impl Attempt {
+    pub(super) fn new(statement: Arc<Statement>, sources: Sources) -> Self {
+        let assumed = statement.assumes.iter().flat_map(rules::assume).map(|it| Fact::local(&it));
+        let locals = Locals::default().insert(ASSUMPTIONS.into(), assumed.collect());
+        Self {
+            level: Level::new(Role::Lemma, &statement.claim, locals, Vec::new()),
+            outer: StackSync::default(),
+            found: ListSync::default(),
+            admitted: ListSync::default(),
+            theorem: None,
+            statement,
+            sources,
+        }
+    }
+
+    pub(super) fn goals(&self) -> &[Term] {
+        self.level.proof.goals()
+    }
+
+    pub(super) fn locals(&self) -> &Locals {
+        &self.level.locals
+    }
+
+    pub(super) fn chained(&self) -> &[Fact] {
+        &self.level.chained
+    }
+
+    pub(super) fn calculation(&self) -> Option<&Fact> {
+        self.level.calculation.as_ref()
+    }
+
+    /// The attempt after a step, whose facts [`Sources::await_facts`] has worked out.
+    pub(super) fn after(
+        &self,
+        step: &PlannedStep,
+        budget: &Budget,
+    ) -> std::result::Result<Self, Setback> {
+        let mut next = self.clone();
+        let (store, rules) = (self.statement.scope.store(), &self.sources.rules.get().rules);
+        let outcome = Context::new(store, budget, &step.assumptions, rules).and_then(|context| {
+            budget.spend(1)?;
+            next.perform(&step.action, &context)?;
+            context.notes().into_iter().for_each(|note| next.found.push_front_mut(note));
+            Ok(())
+        });
+        match outcome {
+            Ok(()) => Ok(next),
+            Err(error) => Err(Setback { error, goals: next.goals().to_vec() }),
+        }
+    }
+
+    fn perform(&mut self, action: &Action, context: &Context) -> Result<()> {
+        let locals = self.level.locals.clone();
+        let realizer = Realizer { locals: &locals, context };
+        match action {
+            Action::Apply(method) | Action::Proof(Some(method)) => self.apply(method, &realizer)?,
+            Action::By(method) => {
+                self.apply(method, &realizer)?;
+                self.close(context)?;
+            }
+            Action::Done | Action::Qed => self.close(context)?,
+            Action::Sorry => {
+                self.goals().to_vec().into_iter().for_each(|it| self.admitted.push_front_mut(it));
+                self.level.proof = self.level.proof.admit()?;
+                self.close(context)?;
+            }
+            Action::Unfolding(facts) => {
+                let unfold = Method::Unfold(realizer.facts(facts)?);
+                self.level.proof = self.level.proof.apply(&unfold, context)?;
+            }
+            Action::Using(facts) => self.level.chained.extend(realizer.facts(facts)?),
+            Action::Proof(None) => {}
+            Action::Have(label, claim) => self.enter(Role::Have(label.clone()), claim),
+            Action::Show(claim) => self.enter(Role::Show, claim),
+            Action::Note(label, fact) => self.level.record(label.as_ref(), realizer.fact(fact)?),
+            Action::Also => self.level.calculation = Some(self.extend_calculation(context)?),
+            Action::Finally => {
+                let result = self.extend_calculation(context)?;
+                self.level.record(None, vec![result.clone()]);
+                self.level.chained.push(result);
+            }
+            Action::Oops => return Err(failed("the proof was given up with `oops`")),
+        }
+        Ok(())
+    }
+
+    fn apply(&mut self, plan: &MethodPlan, realizer: &Realizer) -> Result<()> {
+        let mut chained = std::mem::take(&mut self.level.chained);
+        let method = realizer.method(plan, &mut chained)?;
+        let context = realizer.context.clone().using(chained);
+        self.level.proof = self.level.proof.apply(&method, &context)?;
+        Ok(())
+    }
+
+    fn enter(&mut self, role: Role, claim: &Term) {
+        let chained = std::mem::take(&mut self.level.chained);
+        let inner = Level::new(role, claim, self.level.locals.clone(), chained);
+        self.outer.push_mut(std::mem::replace(&mut self.level, inner));
+    }
+
+    /// Ends the proof of the innermost claim, and hands its theorem to whatever encloses it.
+    fn close(&mut self, context: &Context) -> Result<()> {
+        let theorem = self.level.proof.finish(context)?;
+        let Some(outer) = self.outer.peek().cloned() else {
+            self.check_against_statement(&theorem)?;
+            self.theorem = Some(theorem);
+            return Ok(());
+        };
+        self.outer.pop_mut();
+        let label = match std::mem::replace(&mut self.level, outer).role {
+            Role::Have(label) => label,
+            Role::Show | Role::Lemma => {
+                self.level.proof = self.level.proof.show(&theorem, context)?;
+                None
+            }
+        };
+        self.level.record(label.as_ref(), vec![Fact::local(&theorem)]);
+        Ok(())
+    }
+
+    /// The tactics are not trusted to have proved what was asked, from what was granted.
+    fn check_against_statement(&self, theorem: &Thm) -> Result<()> {
+        let Statement { claim, assumptions, conditions, .. } = &*self.statement;
+        if theorem.conclusion() != claim {
+            return Err(Error::failed(
+                "the proof shows {} and not the claim",
+                [theorem.conclusion()],
+            ));
+        }
+        let is_granted = |it: &&Term| assumptions.contains(it) || conditions.contains(it);
+        match theorem.hypotheses().iter().find(|hypothesis| !is_granted(hypothesis)) {
+            Some(stray) => {
+                Err(Error::failed("the proof needs {}, which the lemma does not assume", [stray]))
+            }
+            None => Ok(()),
+        }
+    }
+
+    fn extend_calculation(&mut self, context: &Context) -> Result<Fact> {
+        let Some([latest]) = self.level.locals.get(THIS).map(Vec::as_slice) else {
+            return Err(failed(
+                "a calculation takes one fact at a time; pick one, as in `assms(1)`",
+            ));
+        };
+        let result = match self.level.calculation.take() {
+            Some(previous) => calculate(&previous, latest, context)?,
+            None => latest.clone(),
+        };
+        self.level.locals.insert_mut(CALCULATION.into(), vec![result.clone()]);
+        Ok(result)
+    }
+}

@@ -1,0 +1,240 @@
+//! How likely each final value of a variable is. Every probability shown is a proved value.
+
+use pgcl_kernel::{Mode, Op, Rational, Sort, Symbol, Term, Type};
+use pgcl_tactics::{Budget, Error};
+
+use super::Session;
+use super::conditions::subterms;
+use super::evaluate::{State, Value};
+use crate::diagnostic::{Diagnostic, Result};
+use crate::source::Source;
+
+/// The most values that get a row of their own.
+const MOST_ROWS: i64 = 32;
+/// The halvings or doublings after which the search for the next value gives up.
+const MOST_ROUNDS: usize = 128;
+
+/// The final values of a variable.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Distribution {
+    /// The possible values in rising order, then those beyond the last shown, then no end at all.
+    pub outcomes: Vec<Outcome>,
+}
+
+/// One way for a program to turn out.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Outcome {
+    /// What happens, as in `x = 3`.
+    pub label: String,
+    /// Its probability if the demon works against it.
+    pub lowest: Value,
+    /// Its probability if the demon works for it.
+    pub highest: Value,
+}
+
+impl Session {
+    /// The distribution of a variable after a program, from a state such as `x = 1` if one is given.
+    pub fn distribution(
+        &self,
+        program: &Source,
+        variable: &Source,
+        state: Option<&Source>,
+    ) -> Result<Distribution> {
+        let state = self.state(state)?;
+        let (term, span) = self.term_in(program, Some(Sort::Program), &state)?;
+        let (observed, observed_span) = self.term_in(variable, None, &State::new())?;
+        if !matches!(observed.sort(), Sort::Bool | Sort::Number) {
+            return Err(Diagnostic::at(observed_span, "expected a variable").in_source(variable));
+        }
+        // wp would add the ticks to each probability.
+        let skip = self.checker.store().leaf(Op::Skip);
+        let untimed = term.map(&mut |part| (*part.op() == Op::Tick).then(|| skip.clone()));
+        let outcomes = self
+            .judge
+            .monitor
+            .run(|budget| Survey::new(self, &untimed, &observed, &state, budget)?.outcomes());
+        outcomes.map(|outcomes| Distribution { outcomes }).map_err(|error| {
+            Diagnostic::at(span, self.judge.explain(&self.theory.scope, &error)).in_source(program)
+        })
+    }
+}
+
+type Search<T> = pgcl_tactics::Result<T>;
+
+struct Survey<'a> {
+    session: &'a Session,
+    program: &'a Term,
+    observed: &'a Term,
+    state: &'a State,
+    budget: &'a Budget,
+    has_demon: bool,
+    /// The least probability that the program ends.
+    termination: Rational,
+}
+
+impl<'a> Survey<'a> {
+    fn new(
+        session: &'a Session,
+        program: &'a Term,
+        observed: &'a Term,
+        state: &'a State,
+        budget: &'a Budget,
+    ) -> Search<Self> {
+        let chooses =
+            |part: &Term| matches!(part.op(), Op::Demon | Op::Choose | Op::Exec | Op::Embed);
+        let has_demon = !subterms([program], chooses).is_empty();
+        let termination = Rational::ONE;
+        let mut survey = Self { session, program, observed, state, budget, has_demon, termination };
+        survey.termination = survey.lowest(&program.store().bool(true))?;
+        Ok(survey)
+    }
+
+    fn constant(&self, term: &Term, state: &State) -> Search<Rational> {
+        let value = self.session.value_of(term, state, self.budget)?;
+        value.as_number().cloned().ok_or_else(|| {
+            match subterms([&value], |part| matches!(part.op(), Op::Var(_) | Op::Param(_))).first()
+            {
+                Some(symbol) => Error::failed(
+                    "the outcome depends on {}, so give it a value to start from",
+                    [symbol],
+                ),
+                None => Error::failed("cannot work out {}", [&value]),
+            }
+        })
+    }
+
+    fn lowest(&self, event: &Term) -> Search<Rational> {
+        self.constant(&self.program.transform(Mode::Wp, &event.indicator()), self.state)
+    }
+
+    fn highest(&self, event: &Term) -> Search<Rational> {
+        if !self.has_demon {
+            return self.lowest(event);
+        }
+        if self.termination == Rational::ONE {
+            return Ok(&Rational::ONE - &self.lowest(&event.not())?);
+        }
+        // A run without end is worth the bound of the post to wlp, which a spare flag holds at 1.
+        let store = self.program.store();
+        let spare = store.leaf(Op::Var(Symbol::new("spare'", Type::Bool)));
+        let avoided = self.program.transform(Mode::Wlp, &event.not().or(&spare).indicator());
+        let state = [&self.state[..], &[(spare, store.bool(false))]].concat();
+        Ok(&Rational::ONE - &self.constant(&avoided, &state)?)
+    }
+
+    fn is_possible(&self, event: &Term) -> Search<bool> {
+        Ok(self.highest(event)?.sign().is_gt())
+    }
+
+    fn number(&self, number: &Rational) -> Term {
+        self.program.store().number(number.clone())
+    }
+
+    fn outcomes(&self) -> Search<Vec<Outcome>> {
+        let store = self.program.store();
+        let events = match self.observed.sort() {
+            Sort::Bool => [false, true].map(|it| self.observed.equals(&store.bool(it))).to_vec(),
+            _ => self.numeric_events()?,
+        };
+        let mut rows = Vec::new();
+        for event in events {
+            rows.push((self.session.print(&event), self.lowest(&event)?, self.highest(&event)?));
+        }
+        if self.termination != Rational::ONE {
+            let least = &Rational::ONE - &self.highest(&store.bool(true))?;
+            rows.push(("never ends".into(), least, &Rational::ONE - &self.termination));
+        }
+        let shown = |number: &Rational| self.session.shown_value(&self.number(number));
+        rows.retain(|(_, _, highest)| highest.sign().is_gt());
+        let outcome = |(label, lowest, highest)| Outcome {
+            label,
+            lowest: shown(&lowest),
+            highest: shown(&highest),
+        };
+        Ok(rows.into_iter().map(outcome).collect())
+    }
+
+    /// An equation for each possible value, and a comparison for those that get no row.
+    fn numeric_events(&self) -> Search<Vec<Term>> {
+        let mut events = Vec::new();
+        let mut last = match self.below_all()? {
+            Some(start) => start,
+            None => {
+                let start = Rational::from(-MOST_ROWS / 2);
+                events.push(self.observed.at_most(&self.number(&start)));
+                start
+            }
+        };
+        for _ in 0..MOST_ROWS {
+            let Some(next) = self.next_after(&last)? else { break };
+            events.push(self.observed.equals(&self.number(&next)));
+            last = next;
+        }
+        events.push(self.number(&last).below(self.observed));
+        Ok(events)
+    }
+
+    fn below_all(&self) -> Search<Option<Rational>> {
+        let mut bound = Rational::from(-1);
+        for _ in 0..MOST_ROUNDS {
+            if self.observed.is_nonnegative()
+                || !self.is_possible(&self.observed.at_most(&self.number(&bound)))?
+            {
+                return Ok(Some(bound));
+            }
+            bound = &bound + &bound;
+        }
+        Ok(None)
+    }
+
+    /// The least possible value above `last`, found by doubling a range and then halving it.
+    fn next_after(&self, last: &Rational) -> Search<Option<Rational>> {
+        let beyond = self.number(last).below(self.observed);
+        let has_value_up_to = |end: &Rational| {
+            self.is_possible(&beyond.and(&self.observed.at_most(&self.number(end))))
+        };
+        let (mut low, mut width) = (last.clone(), Rational::ONE);
+        for round in 0.. {
+            if has_value_up_to(&(&low + &width))? {
+                break;
+            }
+            if round == MOST_ROUNDS || (round == 0 && !self.is_possible(&beyond)?) {
+                return Ok(None);
+            }
+            (low, width) = (&low + &width, &width + &width);
+        }
+        for _ in 0..2 * MOST_ROUNDS {
+            let end = &low + &width;
+            if self.observed.is_integer() && width == Rational::ONE {
+                return Ok(Some(end));
+            }
+            if !self.observed.is_integer() {
+                for guess in [simplest_between(&low, &end), end] {
+                    let before = beyond.and(&self.observed.below(&self.number(&guess)));
+                    if guess > *last && has_value_up_to(&guess)? && !self.is_possible(&before)? {
+                        return Ok(Some(guess));
+                    }
+                }
+            }
+            width = &width * &Rational::from(2).inverse();
+            if !has_value_up_to(&(&low + &width))? {
+                low = &low + &width;
+            }
+        }
+        Ok(None)
+    }
+}
+
+/// The fraction with the least denominator from `low` to `high`, by their continued fractions.
+fn simplest_between(low: &Rational, high: &Rational) -> Rational {
+    let whole = low.floor();
+    if whole == *low {
+        whole
+    } else if whole < high.floor() {
+        &whole + &Rational::ONE
+    } else {
+        &whole + &simplest_between(&(high - &whole).inverse(), &(low - &whole).inverse()).inverse()
+    }
+}

@@ -1,0 +1,143 @@
+//! Lemmas, named facts and declared rules, each worked out when it is first needed.
+
+use std::sync::Arc;
+
+use pgcl_kernel::{Term, Thm};
+use pgcl_tactics::{Attribute, Fact, Rules};
+use rpds::{RedBlackTreeMapSync, RedBlackTreeSetSync, VectorSync};
+
+use super::later::Later;
+use crate::check::{Event, Report};
+use crate::diagnostic::Result;
+
+/// What the name of a fact stands for.
+#[derive(Clone)]
+pub(super) enum Entry {
+    /// The `name_def` of this definition.
+    Definition(Term),
+    Established(Later<Established>),
+}
+
+/// For each claim admitted by a `sorry`, the lemma that is not proved because of it.
+pub(super) type Admissions = RedBlackTreeMapSync<Term, Arc<str>>;
+
+/// What came of a lemma, a `lemmas` or a `declare`.
+pub(super) struct Established {
+    /// A lemma that is not proved still has its fact, by a `sorry`.
+    pub(super) facts: Result<Vec<Fact>>,
+    pub(super) admissions: Admissions,
+    /// Only a lemma has one.
+    pub(super) report: Option<Report>,
+}
+
+/// Something in a file that has yet to be proved or derived.
+#[derive(Clone)]
+pub(crate) struct Obligation(pub(super) Later<Established>);
+
+impl Obligation {
+    /// Does the work, and returns what the user is to hear of it.
+    pub(crate) fn settle(&self) -> Option<Event> {
+        let established = self.0.get();
+        match &established.report {
+            Some(report) => Some(Event::Lemma(Box::new(report.clone()))),
+            None => established.facts.as_ref().err().cloned().map(Event::Error),
+        }
+    }
+}
+
+/// A fact that has been handed to the tactics.
+#[derive(Clone)]
+pub(super) struct Declaration {
+    /// The theory that declares it, and how many declarations that theory knew before.
+    pub(super) identity: (Arc<str>, usize),
+    /// The fact as the user wrote it.
+    pub(super) label: String,
+    pub(super) attribute: Attribute,
+    pub(super) established: Later<Established>,
+}
+
+#[derive(Clone, Default)]
+pub(super) struct RuleSet {
+    pub(super) rules: Rules,
+    admissions: Admissions,
+}
+
+/// The declarations in force at some point of a theory.
+#[derive(Clone)]
+pub(super) struct Declared {
+    pub(super) declarations: VectorSync<Declaration>,
+    identities: RedBlackTreeSetSync<(Arc<str>, usize)>,
+    pub(super) rules: Later<RuleSet>,
+}
+
+impl Default for Declared {
+    fn default() -> Self {
+        Self {
+            declarations: VectorSync::default(),
+            identities: RedBlackTreeSetSync::default(),
+            rules: Later::ready(RuleSet::default()),
+        }
+    }
+}
+
+impl Declared {
+    pub(super) fn add(&mut self, declaration: Declaration) {
+        self.identities.insert_mut(declaration.identity.clone());
+        self.declarations.push_back_mut(declaration.clone());
+        let before = self.rules.clone();
+        self.rules = Later::new(move || {
+            let (mut set, established) = (before.get().clone(), declaration.established.get());
+            for fact in established.facts.iter().flatten() {
+                set.rules.declare(declaration.attribute, fact.clone());
+            }
+            for (claim, lemma) in &established.admissions {
+                set.admissions.insert_mut(claim.clone(), lemma.clone());
+            }
+            set
+        });
+    }
+
+    pub(super) fn import(&mut self, other: &Self) {
+        if self.declarations.is_empty() {
+            return self.clone_from(other);
+        }
+        for declaration in &other.declarations {
+            if !self.identities.contains(&declaration.identity) {
+                self.add(declaration.clone());
+            }
+        }
+    }
+}
+
+/// The declared rules and the named facts that a proof or a derivation draws on.
+#[derive(Clone)]
+pub(super) struct Sources {
+    pub(super) rules: Later<RuleSet>,
+    pub(super) facts: rpds::ListSync<Later<Established>>,
+}
+
+impl Sources {
+    pub(super) fn new(declared: &Declared) -> Self {
+        Self { rules: declared.rules.clone(), facts: rpds::ListSync::default() }
+    }
+
+    /// Works out these facts and the rules. That comes before a search starts its clock.
+    pub(super) fn await_facts(&mut self, facts: &[Later<Established>]) {
+        self.rules.get();
+        for fact in facts {
+            fact.get();
+            self.facts.push_front_mut(fact.clone());
+        }
+    }
+
+    /// The admissions of the sources that the theorems rest on.
+    pub(super) fn admissions<'a>(&self, theorems: impl IntoIterator<Item = &'a Thm>) -> Admissions {
+        let tables = self.facts.iter().map(|fact| &fact.get().admissions);
+        let tables: Vec<_> =
+            tables.chain([&self.rules.get().admissions]).filter(|it| !it.is_empty()).collect();
+        let blame = |claim: &Term| {
+            Some((claim.clone(), tables.iter().find_map(|it| it.get(claim))?.clone()))
+        };
+        theorems.into_iter().flat_map(Thm::sorries).filter_map(blame).collect()
+    }
+}

@@ -1,0 +1,214 @@
+//! The proved value of an expression.
+
+use num_bigint::BigInt;
+use pgcl_kernel::{Op, Rational, Sort, Term};
+use pgcl_tactics::{Budget, Context, Rules, evaluate};
+
+use super::Session;
+use super::statement::print;
+use super::verdict::contained;
+use crate::diagnostic::{Diagnostic, Result};
+use crate::source::{Source, Span};
+use crate::syntax::Parser;
+use crate::syntax::ast::{Comparison, Expr, ExprKind};
+
+const SIGNIFICANT_DIGITS: i64 = 6;
+
+/// What an expression is proved to equal.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Value {
+    /// A number, a truth value, or the simplified expression if it depends on the state.
+    pub exact: String,
+    /// A fraction in decimal notation, after `≈` if it had to be rounded.
+    pub decimal: Option<String>,
+    /// A number as nearly as floating point has it, for drawing.
+    pub approximation: Option<f64>,
+}
+
+/// Values for some variables and params.
+pub(super) type State = Vec<(Term, Term)>;
+
+impl Session {
+    /// The value of an expression, in a state such as `x = 1, y = 2` if one is given.
+    pub fn evaluate(&self, expression: &Source, state: Option<&Source>) -> Result<Value> {
+        let state = self.state(state)?;
+        let (term, span) = self.term_in(expression, None, &state)?;
+        let at_term = |message: String| Diagnostic::at(span, message).in_source(expression);
+        if !matches!(term.sort(), Sort::Number | Sort::Bool) {
+            return Err(at_term("only numbers and conditions have a value".into())
+                .with_help("ask for an expectation of a program, as in `wp(a, [x = 0])`"));
+        }
+        let value = self.judge.monitor.run(|budget| self.value_of(&term, &state, budget));
+        let value =
+            value.map_err(|error| at_term(self.judge.explain(&self.theory.scope, &error)))?;
+        Ok(self.shown_value(&value))
+    }
+
+    pub(super) fn value_of(
+        &self,
+        term: &Term,
+        state: &State,
+        budget: &Budget,
+    ) -> pgcl_tactics::Result<Term> {
+        let (assumptions, rules) = (self.conditions_at(term, state), Rules::default());
+        let context = Context::new(self.checker.store(), budget, &assumptions, &rules)?;
+        let equation = contained(|| evaluate(term, state, &context))?;
+        Ok(equation.conclusion().args().last().unwrap_or(term).clone())
+    }
+
+    /// The `where` conditions that bear on a term, with the state's values for params.
+    fn conditions_at(&self, term: &Term, state: &State) -> Vec<Term> {
+        let params = state.iter().filter(|(symbol, _)| !symbol.reads_state()).cloned().collect();
+        let conditions = self.theory.conditions.connected([term]);
+        conditions.iter().map(|condition| condition.instantiate(&params)).collect()
+    }
+
+    /// The term of a text, which must be well-formed in the state.
+    pub(super) fn term_in(
+        &self,
+        source: &Source,
+        sort: Option<Sort>,
+        state: &State,
+    ) -> Result<(Term, Span)> {
+        let mut parser = Parser::new(source);
+        let expr = parser.expression()?;
+        parser.finish()?;
+        let given: Vec<Term> = state.iter().map(|(symbol, value)| symbol.equals(value)).collect();
+        Ok((self.theory.scope.checked_term(source, &expr, sort, &given)?, expr.span))
+    }
+
+    pub(super) fn state(&self, source: Option<&Source>) -> Result<State> {
+        let Some(source) = source else { return Ok(State::new()) };
+        let (mut parser, mut state) = (Parser::new(source), State::new());
+        while state.is_empty() || parser.eat(",") {
+            let expr = parser.expression()?;
+            let (symbol, value) = self.binding(source, &expr).map_err(|it| it.in_source(source))?;
+            let at_binding =
+                |message: String| Err(Diagnostic::at(expr.span, message).in_source(source));
+            if state.iter().any(|(known, _)| *known == symbol) {
+                return at_binding(format!("`{}` is given two values", self.print(&symbol)));
+            }
+            state.push((symbol.clone(), value));
+            for condition in self.theory.conditions.connected([&symbol]) {
+                let truth =
+                    self.judge.monitor.run(|budget| self.bare_value(&condition, &state, budget));
+                if truth.is_some_and(|truth| *truth.op() == Op::Bool(false)) {
+                    return at_binding(format!(
+                        "this value does not meet `where {}`",
+                        self.print(&condition)
+                    ));
+                }
+            }
+        }
+        parser.finish()?;
+        Ok(state)
+    }
+
+    /// The value of a term without assumptions, if it can be had.
+    fn bare_value(&self, term: &Term, state: &State, budget: &Budget) -> Option<Term> {
+        let rules = Rules::default();
+        let context = Context::new(self.checker.store(), budget, &[], &rules).ok()?;
+        contained(|| evaluate(term, state, &context)).ok()?.conclusion().args().last().cloned()
+    }
+
+    fn binding(&self, source: &Source, expr: &Expr) -> Result<(Term, Term)> {
+        let ExprKind::Compare(left, Comparison::Equal, right) = &expr.kind else {
+            return Err(Diagnostic::at(expr.span, "expected a name and its value, as in `x = 1`"));
+        };
+        let symbol = self.theory.scope.term(source, left, None)?;
+        let Some(ty) = symbol.symbol().map(|symbol| symbol.ty).filter(|ty| ty.is_value()) else {
+            return Err(Diagnostic::at(
+                left.span,
+                "only a variable or a param can be given a value",
+            ));
+        };
+        let written = self.theory.scope.term(source, right, Some(symbol.sort()))?;
+        let value =
+            self.judge.monitor.run(|budget| self.bare_value(&written, &State::new(), budget));
+        let is_constant = |value: &Term| matches!(value.op(), Op::Number(_) | Op::Bool(_));
+        match value
+            .filter(|value| is_constant(value) && symbol.stored(value).simplified() == *value)
+        {
+            Some(value) => Ok((symbol, value)),
+            None => {
+                let message =
+                    format!("expected a constant of type `{}`", crate::forms::type_name(ty));
+                Err(Diagnostic::at(right.span, message))
+            }
+        }
+    }
+
+    pub(super) fn print(&self, term: &Term) -> String {
+        print(&self.theory.scope, term, self.judge.width)
+    }
+
+    pub(super) fn shown_value(&self, term: &Term) -> Value {
+        let decimal = term.as_number().map(decimal);
+        Value {
+            exact: term.as_number().map_or_else(|| self.print(term), Rational::to_string),
+            approximation: decimal.as_ref().and_then(|it| it.trim_start_matches("≈ ").parse().ok()),
+            decimal: decimal.filter(|_| term.as_number().is_some_and(|it| !it.is_integer())),
+        }
+    }
+}
+
+/// The number rounded to a few significant digits, in whole-number arithmetic so that any size works.
+fn decimal(number: &Rational) -> String {
+    let (numerator, denominator) = number.abs().parts();
+    if numerator == BigInt::ZERO {
+        return "0".into();
+    }
+    let scaled = |shift: i64| {
+        let power = BigInt::from(10).pow(shift.unsigned_abs() as u32);
+        if shift < 0 {
+            (numerator.clone(), &denominator * power)
+        } else {
+            (&numerator * power, denominator.clone())
+        }
+    };
+    let mut exponent = numerator.to_string().len() as i64 - denominator.to_string().len() as i64;
+    let (above, below) = scaled(-exponent);
+    exponent -= i64::from(above < below);
+    // A number of moderate size keeps two places after the point.
+    let is_moderate = (-5..15).contains(&exponent);
+    let places = (SIGNIFICANT_DIGITS - 1 - exponent).max(if is_moderate { 2 } else { i64::MIN });
+    let (above, below) = scaled(places);
+    let rounded = if &above % &below == BigInt::ZERO { "" } else { "≈ " };
+    let digits = ((above * 2u8 + &below) / (below * 2u8)).to_string();
+    let (digits, point, suffix) = if is_moderate {
+        let padded = format!("{digits:0>width$}", width = places as usize + 1);
+        let point = padded.len() - places as usize;
+        (padded, point, String::new())
+    } else {
+        let suffix = format!("e{}", digits.len() as i64 - 1 - places);
+        (digits, 1, suffix)
+    };
+    let (whole, fraction) = (&digits[..point], digits[point..].trim_end_matches('0'));
+    let (sign, point) =
+        (if number.sign().is_lt() { "-" } else { "" }, if fraction.is_empty() { "" } else { "." });
+    format!("{rounded}{sign}{whole}{point}{fraction}{suffix}")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn decimals_are_rounded_to_nearest_and_say_so() {
+        let cases: [(i64, i64, &str); 8] = [
+            (1, 2, "0.5"),
+            (2, 3, "≈ 0.666667"),
+            (-137, 12, "≈ -11.4167"),
+            (1, 100_000, "0.00001"),
+            (1, 3_000_000, "≈ 3.33333e-7"),
+            (20_000_001, 2, "10000000.5"),
+            (99_999_999, 100_000_000, "≈ 1"),
+            (99_999_999, 100_000_000_000_000_000, "≈ 1e-9"),
+        ];
+        for (numerator, denominator, expected) in cases {
+            let number = &Rational::from(numerator) * &Rational::from(denominator).inverse();
+            assert_eq!(decimal(&number), expected);
+        }
+    }
+}

@@ -1,0 +1,112 @@
+//! Finds imported theories, reads each once, and merges them into a session.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use super::{Command, Session};
+use crate::check::has_extension;
+use crate::diagnostic::{Diagnostic, Result};
+use crate::library::ShippedTheory;
+use crate::source::Source;
+use crate::syntax::ast::Name;
+
+/// The longest chain of theories that import one another.
+const DEEPEST_IMPORT: usize = 1_000;
+
+/// Where a theory comes from.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Origin {
+    File(PathBuf),
+    Shipped(&'static str),
+}
+
+impl Origin {
+    fn describe(&self) -> String {
+        match self {
+            Origin::File(path) => path.display().to_string(),
+            Origin::Shipped(name) => format!("the shipped {name}.pthy"),
+        }
+    }
+
+    /// The name of the theory, unless it gives itself another.
+    pub(super) fn stem(&self) -> String {
+        match self {
+            Origin::File(path) => path.file_stem().unwrap_or_default().to_string_lossy().into(),
+            Origin::Shipped(name) => (*name).to_owned(),
+        }
+    }
+}
+
+impl Session {
+    pub(super) fn import(&mut self, name: &Name, folder: Option<&Path>) -> Result<()> {
+        let origin = locate(name, folder)?;
+        let at_name = |message: String| Diagnostic::at(name.span, message);
+        if let Some(start) = self.importers.iter().position(|importer| *importer == origin) {
+            let cycle = self.importers.iter().skip(start).chain([&origin]).map(Origin::stem);
+            let cycle: Vec<String> = cycle.collect();
+            return Err(at_name(format!("the imports form a cycle: {}", cycle.join(" -> "))));
+        }
+        if self.importers.len() >= DEEPEST_IMPORT {
+            return Err(at_name(format!("imports nest deeper than the limit of {DEEPEST_IMPORT}")));
+        }
+        let imported = self.checker.plan(&origin, &self.importers).map_err(|error| {
+            if error.position().is_some() { error } else { at_name(error.message().to_owned()) }
+        })?;
+        let theory = &imported.theory;
+        let own = (&theory.scope.theory().to_owned(), &origin);
+        for (theory, origin) in theory.imported.iter().chain([own]) {
+            // Names are qualified by their theory, so two theories of one name would mix theirs up.
+            let rival = match self.theory.imported.get(theory) {
+                Some(known) => (known != origin).then(|| known.describe()),
+                None => (theory == self.theory.scope.theory()).then(|| "this one".to_owned()),
+            };
+            if let Some(rival) = rival {
+                let origin = origin.describe();
+                let message = format!("two theories are called `{theory}`: {origin} and {rival}");
+                return Err(at_name(message).with_help("give one of them another name"));
+            }
+            self.theory.imported.insert_mut(theory.clone(), origin.clone());
+        }
+        self.theory.scope.import(&theory.scope);
+        self.theory.facts.import(&theory.facts);
+        self.theory.conditions.import(&theory.conditions);
+        self.theory.declared.import(&theory.declared);
+        Ok(())
+    }
+}
+
+pub(super) fn read_shipped(name: &str) -> Result<Vec<Command>> {
+    let text = ShippedTheory::named(name).map_or("", |theory| theory.text);
+    Command::parse_in(&Source::new(format!("<shipped>/{name}.pthy"), text), None)
+}
+
+fn locate(name: &Name, folder: Option<&Path>) -> Result<Origin> {
+    let exact = folder.map(|folder| folder.join(format!("{}.pthy", name.text)));
+    if let Some(path) = exact.filter(|path| path.is_file()) {
+        return Ok(Origin::File(path));
+    }
+    let beside = folder.map(theories_in).unwrap_or_default();
+    if let Some(origin) = beside.iter().find(|origin| origin.stem() == name.text) {
+        return Ok(origin.clone());
+    }
+    if let Some(theory) = ShippedTheory::named(&name.text) {
+        return Ok(Origin::Shipped(theory.name));
+    }
+    let stems: Vec<String> = beside.iter().map(Origin::stem).collect();
+    let shipped = ShippedTheory::ALL.iter().map(|theory| theory.name);
+    Err(Diagnostic::at(name.span, format!("unknown theory `{}`", name.text))
+        .with_note(format!(
+            "there is no {}.pthy beside this file or among the shipped theories",
+            name.text
+        ))
+        .suggesting(&name.text, stems.iter().map(String::as_str).chain(shipped)))
+}
+
+/// The theory files in a folder, whatever the case of their extension.
+fn theories_in(folder: &Path) -> Vec<Origin> {
+    let entries = fs::read_dir(folder.join(".")).into_iter().flatten().flatten();
+    let mut paths: Vec<PathBuf> = entries.map(|entry| folder.join(entry.file_name())).collect();
+    paths.retain(|path| has_extension(path, "pthy"));
+    paths.sort();
+    paths.into_iter().map(Origin::File).collect()
+}

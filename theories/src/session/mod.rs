@@ -1,0 +1,251 @@
+//! The state machine that takes one command at a time, for the REPL and for whole files.
+//!
+//! A command is first planned: its names are looked up and its terms checked. The REPL then runs
+//! it at once. For a file, proofs are put off, so that they can run side by side.
+
+mod attempt;
+mod command;
+mod conditions;
+mod distribution;
+mod established;
+mod evaluate;
+mod imports;
+mod later;
+mod outline;
+mod plan;
+mod query;
+mod realize;
+mod save;
+mod statement;
+mod theory;
+mod verdict;
+mod whole;
+
+use std::sync::Arc;
+
+use rpds::VectorSync;
+
+use crate::check::{Checker, Report, Status};
+use crate::diagnostic::{Diagnostic, Result};
+use crate::syntax::ast::{self, CommandKind};
+use attempt::Attempt;
+pub use command::Command;
+pub use distribution::{Distribution, Outcome};
+pub(crate) use established::Obligation;
+use established::{Established, Sources};
+pub use evaluate::Value;
+pub(crate) use imports::Origin;
+use later::Later;
+use outline::{Action, Outline};
+pub use query::ShownFact;
+pub use save::Saved;
+use statement::Statement;
+pub(crate) use theory::Theory;
+use verdict::Judge;
+
+/// The name of a theory that gives itself none.
+const UNNAMED: &str = "Scratch";
+
+/// A theory under construction. Cloning it is cheap, so earlier states can be kept for undo.
+///
+/// Its methods recurse as deep as the terms are; see [`with_large_stack`](crate::with_large_stack).
+#[derive(Clone)]
+pub struct Session {
+    checker: Checker,
+    judge: Judge,
+    theory: Theory,
+    /// The theory being read, if it has a file, after those that led to it by their imports.
+    importers: Arc<[Origin]>,
+    /// Whether anything has been declared or imported, after which `theory` comes too late.
+    has_begun: bool,
+    open: Option<OpenLemma>,
+    /// The commands that [`Self::execute`] has accepted. The last of a lemma has its status.
+    transcript: VectorSync<(Command, Option<Status>)>,
+}
+
+#[derive(Clone)]
+struct OpenLemma {
+    outline: Outline,
+    attempt: Attempt,
+    /// The lemma as it would stand if it were given up after the first step that failed.
+    setback: Option<Later<Established>>,
+}
+
+/// What a command did.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub enum Response {
+    /// The theory has grown, and there is nothing to show.
+    Accepted,
+    /// `lemmas` has named these.
+    Facts(Vec<ShownFact>),
+    /// A proof has begun or advanced; see [`Session::goals`].
+    Stepped {
+        /// What the step's searches found, as proof text.
+        found: Vec<String>,
+    },
+    /// The step failed or refuted the lemma. The proof stays open as it was.
+    Stuck(Box<Report>),
+    /// The proof is over.
+    Finished(Box<Report>),
+}
+
+impl Session {
+    pub(crate) fn new(checker: &Checker) -> Self {
+        Self {
+            checker: checker.clone(),
+            judge: Judge { monitor: checker.monitor().clone(), width: checker.options().width },
+            theory: Theory::new(checker.store(), UNNAMED),
+            importers: Arc::default(),
+            has_begun: false,
+            open: None,
+            transcript: VectorSync::default(),
+        }
+    }
+
+    pub(crate) fn after(checker: &Checker, theory: Theory) -> Self {
+        Self { theory, has_begun: true, ..Self::new(checker) }
+    }
+
+    /// Sets the columns that printed terms are wrapped to.
+    pub fn set_width(&mut self, width: usize) {
+        self.judge.width = width;
+    }
+
+    /// Runs one command. After an error the session is as it was.
+    pub fn execute(&mut self, command: &Command) -> Result<Response> {
+        let mut next = self.clone();
+        let response = next.run(command).map_err(|error| error.in_source(&command.source))?;
+        match &response {
+            Response::Stuck(_) => {}
+            Response::Finished(it) => {
+                next.transcript.push_back_mut((command.clone(), Some(it.status)))
+            }
+            _ => next.transcript.push_back_mut((command.clone(), None)),
+        }
+        *self = next;
+        Ok(response)
+    }
+
+    /// Ends the open proof, if there is one. Its lemma is failed or refuted, and a `sorry` to its users.
+    pub fn abandon(&mut self) -> Option<Report> {
+        let OpenLemma { attempt, setback, .. } = self.open.take()?;
+        let established = setback.unwrap_or_else(|| Later::ready(self.judge.conclude(&attempt)));
+        self.theory.add_lemma(&attempt.statement, &established);
+        established.get().report.clone()
+    }
+
+    fn run(&mut self, command: &Command) -> Result<Response> {
+        let span = command.syntax.span;
+        match (&command.syntax.kind, self.open.take()) {
+            (CommandKind::Step(step), Some(open)) => self.step(open, command, step),
+            (_, Some(open)) => Err(unfinished(&open.attempt.statement, &open.outline, Some(span))),
+            (CommandKind::Lemma(lemma), None) => {
+                let (outline, attempt) = self.begin(command, lemma)?;
+                self.open = Some(OpenLemma { outline, attempt, setback: None });
+                Ok(Response::Stepped { found: Vec::new() })
+            }
+            (kind, None) => {
+                let mut shown = Vec::new();
+                for derived in self.extend(command)? {
+                    let facts = derived.get().facts.clone()?;
+                    if let CommandKind::Lemmas { name, .. } = kind {
+                        shown.extend(self.show_all(&name.text, &facts));
+                    }
+                }
+                Ok(if shown.is_empty() { Response::Accepted } else { Response::Facts(shown) })
+            }
+        }
+    }
+
+    fn begin(&mut self, command: &Command, lemma: &ast::Lemma) -> Result<(Outline, Attempt)> {
+        self.has_begun = true;
+        self.theory.check_unused(&lemma.name)?;
+        let statement = Statement::new(&self.theory, &command.source, lemma, command.syntax.span)?;
+        let sources = Sources::new(&self.theory.declared);
+        Ok((Outline::new(&statement), Attempt::new(statement.into(), sources)))
+    }
+
+    fn step(&mut self, open: OpenLemma, command: &Command, step: &ast::Step) -> Result<Response> {
+        let mut outline = open.outline.clone();
+        let step = outline.advance(&self.theory, &command.source, step, command.syntax.span)?;
+        let gives_up = matches!(step.action, Action::Oops);
+        let report = |established: &Established| established.report.clone().map(Box::new);
+        let response = match self.judge.run(&open.attempt, &[step]) {
+            Err(established) if gives_up => report(&established).map(Response::Finished),
+            Err(established) => {
+                let response = report(&established).map(Response::Stuck);
+                let is_refuted =
+                    established.report.as_ref().is_some_and(|it| it.status == Status::Refuted);
+                let setback = open.setback.clone().filter(|_| !is_refuted);
+                let setback = setback.or_else(|| Some(Later::ready(*established)));
+                self.open = Some(OpenLemma { setback, ..open });
+                response
+            }
+            Ok(attempt) if outline.is_complete() => {
+                let established = Later::ready(self.judge.conclude(&attempt));
+                self.theory.add_lemma(&attempt.statement, &established);
+                report(established.get()).map(Response::Finished)
+            }
+            Ok(attempt) => {
+                let found =
+                    self.judge.found(&attempt, attempt.found.len() - open.attempt.found.len());
+                self.open = Some(OpenLemma { outline, attempt, setback: open.setback });
+                Some(Response::Stepped { found })
+            }
+        };
+        Ok(response.unwrap_or(Response::Accepted))
+    }
+
+    /// Plans a command outside any proof, and returns the facts that it has yet to derive.
+    fn extend(&mut self, command: &Command) -> Result<Vec<Later<Established>>> {
+        let (source, span) = (&command.source, command.syntax.span);
+        let had_begun = std::mem::replace(&mut self.has_begun, true);
+        let mut derived = Vec::new();
+        match &command.syntax.kind {
+            CommandKind::Theory(_) if had_begun => {
+                return Err(Diagnostic::at(span, "`theory` comes once, before everything else"));
+            }
+            CommandKind::Theory(name) => {
+                self.theory = Theory::new(self.checker.store(), &name.text)
+            }
+            CommandKind::Imports(names) => {
+                names.iter().try_for_each(|name| self.import(name, command.folder.as_deref()))?;
+            }
+            CommandKind::Declaration(declaration) => self.theory.declare(source, declaration)?,
+            CommandKind::Lemmas { name, attributes, fact } => {
+                self.theory.check_unused(name)?;
+                let established = self.theory.derive(&self.judge, source, fact)?;
+                self.theory.add_fact(&name.text, attributes, &established);
+                derived.push(established);
+            }
+            CommandKind::Declare(facts) => {
+                for (fact, attributes) in facts {
+                    let established = self.theory.derive(&self.judge, source, fact)?;
+                    self.theory.hand_to_tactics(&fact.name.text, attributes, &established);
+                    derived.push(established);
+                }
+            }
+            CommandKind::Lemma(_) | CommandKind::Step(_) => {
+                return Err(Diagnostic::at(
+                    span,
+                    "this is a step of a proof, but no proof is open",
+                )
+                .with_help(
+                    "a proof starts at `lemma`, and `by`, `done`, `sorry` or `qed` ends it",
+                ));
+            }
+        }
+        Ok(derived)
+    }
+}
+
+/// The error for a proof that stops short, at the command that follows it if there is one.
+fn unfinished(
+    statement: &Statement,
+    outline: &Outline,
+    next: Option<crate::source::Span>,
+) -> Diagnostic {
+    let message = format!("the proof of `{}` is not finished", statement.name);
+    Diagnostic::at(next.unwrap_or(statement.span), message).with_help(outline.expectation())
+}

@@ -1,0 +1,195 @@
+//! Facts and methods with their names looked up, but with nothing proved yet.
+//!
+//! Planning is quick and finds every error in the text. The searches can then run on any thread.
+
+use pgcl_kernel::{Sort, Term};
+use pgcl_tactics::{Fact, Method};
+use rpds::RedBlackTreeSetSync;
+
+use super::Theory;
+use super::established::{Entry, Established};
+use super::later::Later;
+use crate::diagnostic::{Diagnostic, Result};
+use crate::source::Source;
+use crate::syntax::ast::{self, Expr, MethodKind};
+
+pub(super) const THIS: &str = "this";
+pub(super) const ASSUMPTIONS: &str = "assms";
+pub(super) const CALCULATION: &str = "calculation";
+
+pub(super) struct FactPlan {
+    pub(super) name: String,
+    pub(super) base: Base,
+    pub(super) index: Option<usize>,
+    pub(super) modifiers: Vec<Modifier>,
+}
+
+pub(super) enum Base {
+    /// A fact of the proof itself.
+    Local,
+    Global(Entry),
+    Builtin(Fact),
+}
+
+pub(super) enum Modifier {
+    Where(Vec<(String, Term)>),
+    Of(Vec<Option<FactPlan>>),
+    Simplified,
+    Symmetric,
+}
+
+pub(super) enum MethodPlan {
+    /// A method that takes no facts.
+    Ready(Method),
+    Simp(Vec<FactPlan>),
+    Auto(Vec<FactPlan>),
+    Rule(FactPlan),
+    Unfold(Vec<FactPlan>),
+    Then(Vec<MethodPlan>),
+    OrElse(Vec<MethodPlan>),
+    Repeat(Box<MethodPlan>),
+    Try(Box<MethodPlan>),
+}
+
+/// What a planned command relies on.
+#[derive(Clone, Default)]
+pub(super) struct Needs {
+    /// The lemmas and named facts that it uses.
+    pub(super) facts: Vec<Later<Established>>,
+    /// The terms written in it, whose params bring their `where` along.
+    pub(super) terms: Vec<Term>,
+}
+
+pub(super) struct Planner<'a> {
+    pub(super) theory: &'a Theory,
+    pub(super) source: &'a Source,
+    pub(super) locals: RedBlackTreeSetSync<String>,
+    pub(super) needs: Needs,
+}
+
+impl<'a> Planner<'a> {
+    pub(super) fn new(theory: &'a Theory, source: &'a Source) -> Self {
+        Self { theory, source, locals: RedBlackTreeSetSync::default(), needs: Needs::default() }
+    }
+
+    pub(super) fn facts(&mut self, facts: &[ast::Fact]) -> Result<Vec<FactPlan>> {
+        facts.iter().map(|fact| self.fact(fact)).collect()
+    }
+
+    pub(super) fn fact(&mut self, fact: &ast::Fact) -> Result<FactPlan> {
+        let base = self.base(&fact.name)?;
+        let modifiers = fact.modifiers.iter().map(|it| self.modifier(it)).collect::<Result<_>>()?;
+        Ok(FactPlan { name: fact.name.text.clone(), base, index: fact.index, modifiers })
+    }
+
+    fn base(&mut self, name: &ast::Name) -> Result<Base> {
+        let (text, facts) = (name.text.as_str(), &self.theory.facts);
+        if self.locals.contains(text) {
+            return Ok(Base::Local);
+        }
+        if !facts.knows(text) {
+            if let Some(rule) = Fact::builtin(self.theory.scope.store(), text) {
+                return Ok(Base::Builtin(rule));
+            }
+            if let Some(help) = self.explain_absence(text) {
+                return Err(
+                    Diagnostic::at(name.span, format!("unknown fact `{text}`")).with_help(help)
+                );
+            }
+        }
+        let others =
+            self.locals.iter().map(String::as_str).chain(Fact::BUILTIN_NAMES.iter().copied());
+        let entry = facts.resolve(name, "fact", others)?;
+        if let Entry::Established(established) = entry {
+            self.needs.facts.push(established.clone());
+        }
+        Ok(Base::Global(entry.clone()))
+    }
+
+    fn explain_absence(&self, name: &str) -> Option<String> {
+        let is_declared = |name| self.theory.scope.lookup(name).is_some();
+        Some(match name {
+            THIS => "`this` is the latest `have` or `note` of a block".into(),
+            ASSUMPTIONS => "`assms` stands for the `assumes` of the lemma being proved".into(),
+            CALCULATION => "`calculation` exists from `also` to `finally`".into(),
+            _ if self.theory.facts.knows(&format!("{name}_def")) => {
+                format!("did you mean `{name}_def`?")
+            }
+            _ => {
+                let stem = name.strip_suffix("_def").filter(|stem| is_declared(stem))?;
+                format!("`{stem}` is declared without a body, so there is nothing to unfold")
+            }
+        })
+    }
+
+    fn modifier(&mut self, modifier: &ast::Modifier) -> Result<Modifier> {
+        Ok(match modifier {
+            ast::Modifier::Where(values) => {
+                let value = |(name, expr): &(ast::Name, Expr)| {
+                    Ok((name.text.clone(), self.term(expr, None)?))
+                };
+                Modifier::Where(values.iter().map(value).collect::<Result<_>>()?)
+            }
+            ast::Modifier::Of(facts) => {
+                let fact =
+                    |fact: &Option<ast::Fact>| fact.as_ref().map(|it| self.fact(it)).transpose();
+                Modifier::Of(facts.iter().map(fact).collect::<Result<_>>()?)
+            }
+            ast::Modifier::Simplified => Modifier::Simplified,
+            ast::Modifier::Symmetric => Modifier::Symmetric,
+        })
+    }
+
+    fn term(&mut self, expr: &Expr, sort: Option<Sort>) -> Result<Term> {
+        let term = self.theory.scope.term(self.source, expr, sort)?;
+        self.needs.terms.push(term.clone());
+        Ok(term)
+    }
+
+    fn optional(&mut self, expr: &Option<Expr>, sort: Option<Sort>) -> Result<Option<Term>> {
+        expr.as_ref().map(|expr| self.term(expr, sort)).transpose()
+    }
+
+    fn methods(&mut self, methods: &[ast::Method]) -> Result<Vec<MethodPlan>> {
+        methods.iter().map(|method| self.method(method)).collect()
+    }
+
+    pub(super) fn method(&mut self, method: &ast::Method) -> Result<MethodPlan> {
+        const NUMBER: Option<Sort> = Some(Sort::Number);
+        let count = |count: usize| u32::try_from(count).unwrap_or(u32::MAX);
+        Ok(MethodPlan::Ready(match &method.kind {
+            MethodKind::Simp(facts) => return self.facts(facts).map(MethodPlan::Simp),
+            MethodKind::Auto(facts) => return self.facts(facts).map(MethodPlan::Auto),
+            MethodKind::Rule(fact) => return self.fact(fact).map(MethodPlan::Rule),
+            MethodKind::Unfold(facts) => return self.facts(facts).map(MethodPlan::Unfold),
+            MethodKind::Then(methods) => return self.methods(methods).map(MethodPlan::Then),
+            MethodKind::OrElse(methods) => return self.methods(methods).map(MethodPlan::OrElse),
+            MethodKind::Repeat(method) => {
+                return Ok(MethodPlan::Repeat(self.method(method)?.into()));
+            }
+            MethodKind::Try(method) => return Ok(MethodPlan::Try(self.method(method)?.into())),
+            MethodKind::Health => Method::Health,
+            MethodKind::Pvcg => Method::Pvcg,
+            MethodKind::Explore => Method::Explore,
+            MethodKind::Unroll(rounds) => Method::Unroll(count(*rounds)),
+            MethodKind::Induction(invariant) => Method::Induction(self.optional(invariant, None)?),
+            MethodKind::KInduction(depth, invariant) => {
+                Method::KInduction(count(*depth), self.optional(invariant, None)?)
+            }
+            MethodKind::Invariant { invariant, variant, probability } => Method::Invariant {
+                invariant: Some(self.term(invariant, None)?),
+                variant: self.optional(variant, NUMBER)?,
+                probability: self.optional(probability, NUMBER)?,
+            },
+            MethodKind::Variant { variant, invariant, probability } => Method::Invariant {
+                variant: Some(self.term(variant, NUMBER)?),
+                invariant: self.optional(invariant, None)?,
+                probability: self.optional(probability, NUMBER)?,
+            },
+            MethodKind::ZeroOne { probability, invariant } => Method::ZeroOne {
+                probability: self.term(probability, NUMBER)?,
+                invariant: self.optional(invariant, None)?,
+            },
+        }))
+    }
+}

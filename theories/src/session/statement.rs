@@ -1,0 +1,86 @@
+//! What a lemma states, and the scope that it is stated in.
+
+use std::sync::Arc;
+
+use pgcl_kernel::{Op, Term};
+
+use super::Theory;
+use super::conditions::Conditions;
+use crate::diagnostic::Result;
+use crate::elaborate::Scope;
+use crate::print::Printer;
+use crate::source::{Source, Span};
+use crate::syntax::ast;
+
+/// The fewest columns that a term is wrapped to.
+const NARROWEST: usize = 20;
+
+pub(super) struct Statement {
+    pub(super) name: String,
+    pub(super) attributes: Vec<ast::Attribute>,
+    pub(super) source: Source,
+    pub(super) span: Span,
+    pub(super) assumes: Vec<Term>,
+    pub(super) claim: Term,
+    /// The `assumes`, and the `where` conditions connected to them or to the claim.
+    pub(super) assumptions: Arc<[Term]>,
+    pub(super) scope: Scope,
+    pub(super) conditions: Conditions,
+}
+
+impl Statement {
+    pub(super) fn new(
+        theory: &Theory,
+        source: &Source,
+        lemma: &ast::Lemma,
+        span: Span,
+    ) -> Result<Self> {
+        let stated = theory.scope.lemma(source, lemma)?;
+        let mut conditions =
+            theory.conditions.connected(stated.assumes.iter().chain([&stated.shows]));
+        conditions.retain(|condition| !stated.assumes.contains(condition));
+        Ok(Self {
+            name: lemma.name.text.clone(),
+            attributes: lemma.attributes.clone(),
+            source: source.clone(),
+            span,
+            assumptions: [&stated.assumes[..], &conditions].concat().into(),
+            assumes: stated.assumes,
+            claim: stated.shows,
+            scope: theory.scope.clone(),
+            conditions: theory.conditions.clone(),
+        })
+    }
+}
+
+pub(super) fn print(scope: &Scope, term: &Term, width: usize) -> String {
+    Printer::new(scope).with_width(width.clamp(NARROWEST, usize::MAX / 4)).term(term)
+}
+
+/// A claim after its premises, as the header of a lemma has it.
+pub(super) fn print_sequent(
+    scope: &Scope,
+    premises: &[Term],
+    claim: &Term,
+    width: usize,
+) -> String {
+    const KEYWORD_COLUMNS: usize = 8;
+    if premises.is_empty() {
+        return print(scope, claim, width);
+    }
+    let part = |term: &Term| {
+        print(scope, term, width.saturating_sub(KEYWORD_COLUMNS)).replace('\n', "\n        ")
+    };
+    let premise = |term: &Term| match term.op() {
+        Op::And | Op::Or | Op::Implies | Op::If | Op::Forall | Op::Let => {
+            format!("({})", part(term))
+        }
+        _ => part(term),
+    };
+    let (premises, claim): (Vec<String>, _) = (premises.iter().map(premise).collect(), part(claim));
+    let line = format!("assumes {} shows {claim}", premises.join(" and "));
+    if line.chars().count() <= width && !line.contains('\n') {
+        return line;
+    }
+    format!("assumes {}\n  shows {claim}", premises.join("\n    and "))
+}

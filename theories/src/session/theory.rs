@@ -1,0 +1,149 @@
+//! What a theory knows at some point, and the commands that add to it.
+
+use pgcl_kernel::Store;
+use pgcl_tactics::{Attribute, Context, Fact};
+use rpds::{RedBlackTreeMapSync, VectorSync};
+
+use super::conditions::Conditions;
+use super::established::{Declaration, Declared, Entry, Established, Sources};
+use super::imports::Origin;
+use super::later::Later;
+use super::plan::Planner;
+use super::realize::{Locals, Realizer};
+use super::statement::Statement;
+use super::verdict::{Judge, contained};
+use crate::diagnostic::{Diagnostic, Result};
+use crate::elaborate::{Namespace, Scope};
+use crate::source::Source;
+use crate::syntax::ast::{self, Name};
+
+/// Cloning it takes constant time.
+#[derive(Clone)]
+pub(crate) struct Theory {
+    pub(super) scope: Scope,
+    pub(super) facts: Namespace<Entry>,
+    pub(super) conditions: Conditions,
+    pub(super) declared: Declared,
+    /// Every theory that it imports, directly or not, by name.
+    pub(super) imported: RedBlackTreeMapSync<String, Origin>,
+    /// The full names of its own lemmas, in order.
+    pub(super) lemmas: VectorSync<String>,
+}
+
+impl Theory {
+    pub(super) fn new(store: &Store, name: &str) -> Self {
+        Self {
+            scope: Scope::new(store, name),
+            facts: Namespace::default(),
+            conditions: Conditions::default(),
+            declared: Declared::default(),
+            imported: RedBlackTreeMapSync::default(),
+            lemmas: VectorSync::default(),
+        }
+    }
+
+    /// Fails if this theory has a fact of this name already.
+    pub(super) fn check_unused(&self, name: &Name) -> Result<()> {
+        if self.facts.knows(&self.scope.qualify(&name.text)) {
+            let message = format!("there is already a fact `{}` in this theory", name.text);
+            return Err(Diagnostic::at(name.span, message));
+        }
+        Ok(())
+    }
+
+    pub(super) fn declare(
+        &mut self,
+        source: &Source,
+        declaration: &ast::Declaration,
+    ) -> Result<()> {
+        use ast::Declaration::{Def, Monad, Param, Primitive, Program};
+        match (self.scope.declare(source, declaration)?, declaration) {
+            (
+                Some(definition),
+                Def { name, .. }
+                | Program { name, .. }
+                | Monad { name, .. }
+                | Primitive { name, .. },
+            ) => {
+                let name = Name { text: format!("{}_def", name.text), span: name.span };
+                self.check_unused(&name)?;
+                self.facts.insert(&self.scope.qualify(&name.text), Entry::Definition(definition));
+            }
+            (_, Param { names, condition: Some(_), .. }) => {
+                let param = names.first().and_then(|name| self.scope.lookup(&name.text));
+                self.scope
+                    .hypotheses(param)
+                    .first()
+                    .into_iter()
+                    .for_each(|it| self.conditions.add(it));
+            }
+            _ => {}
+        }
+        Ok(())
+    }
+
+    pub(super) fn add_lemma(&mut self, statement: &Statement, established: &Later<Established>) {
+        self.lemmas.push_back_mut(self.scope.qualify(&statement.name));
+        self.add_fact(&statement.name, &statement.attributes, established);
+    }
+
+    pub(super) fn add_fact(
+        &mut self,
+        name: &str,
+        attributes: &[ast::Attribute],
+        established: &Later<Established>,
+    ) {
+        self.facts.insert(&self.scope.qualify(name), Entry::Established(established.clone()));
+        self.hand_to_tactics(name, attributes, established);
+    }
+
+    pub(super) fn hand_to_tactics(
+        &mut self,
+        label: &str,
+        attributes: &[ast::Attribute],
+        established: &Later<Established>,
+    ) {
+        for attribute in attributes {
+            self.declared.add(Declaration {
+                identity: (self.scope.theory().into(), self.declared.declarations.len()),
+                label: label.to_owned(),
+                attribute: match attribute {
+                    ast::Attribute::Wp => Attribute::Wp,
+                    ast::Attribute::WpCore => Attribute::WpCore,
+                    ast::Attribute::Health => Attribute::Health,
+                    ast::Attribute::Simp => Attribute::Simp,
+                    ast::Attribute::Trans => Attribute::Trans,
+                },
+                established: established.clone(),
+            });
+        }
+    }
+
+    /// Plans forward reasoning outside any proof.
+    pub(super) fn derive(
+        &self,
+        judge: &Judge,
+        source: &Source,
+        fact: &ast::Fact,
+    ) -> Result<Later<Established>> {
+        let mut planner = Planner::new(self, source);
+        let (plan, needs) = (planner.fact(fact)?, planner.needs);
+        let mut sources = Sources::new(&self.declared);
+        let (judge, scope, source, span) =
+            (judge.clone(), self.scope.clone(), source.clone(), fact.span);
+        Ok(Later::new(move || {
+            sources.await_facts(&needs.facts);
+            let rules = &sources.rules.get().rules;
+            let facts = judge.monitor.run(|budget| {
+                contained(|| {
+                    let context = Context::new(scope.store(), budget, &[], rules)?;
+                    Realizer { locals: &Locals::default(), context: &context }.fact(&plan)
+                })
+            });
+            let admissions = sources.admissions(facts.iter().flatten().filter_map(Fact::theorem));
+            let at_fact =
+                |error| Diagnostic::at(span, judge.explain(&scope, &error)).in_source(&source);
+            Established { facts: facts.map_err(at_fact), admissions, report: None }
+        }))
+    }
+}

@@ -1,0 +1,78 @@
+//! Plans a whole file, and puts its proofs off.
+
+use super::imports::read_shipped;
+use super::later::Later;
+use super::outline::Action;
+use super::{Command, Obligation, Origin, Session, Theory, unfinished};
+use crate::check::{Checker, Planned, has_extension};
+use crate::diagnostic::Result;
+use crate::source::Source;
+use crate::syntax::ast::{self, CommandKind};
+use crate::syntax::pgcl::{identifier, translate};
+
+impl Session {
+    pub(crate) fn plan_theory(
+        checker: &Checker,
+        origin: &Origin,
+        importers: &[Origin],
+    ) -> Result<Planned> {
+        let commands = match origin {
+            Origin::File(file) if has_extension(file, "pgcl") => {
+                let translation = translate(&Source::read(file)?, &checker.options().claim)?;
+                Command::locate(translation.commands, &translation.source, None)
+            }
+            Origin::File(file) => checker.read(file)?,
+            Origin::Shipped(name) => read_shipped(name)?,
+        };
+        let mut session = Session::new(checker);
+        session.theory = Theory::new(checker.store(), &identifier(&origin.stem()));
+        session.importers = importers.iter().chain([origin]).cloned().collect();
+        let (mut commands, mut obligations) = (commands.into_iter(), Vec::new());
+        while let Some(command) = commands.next() {
+            obligations.extend(session.plan(&command, &mut commands)?);
+        }
+        Ok(Planned { theory: session.theory, obligations })
+    }
+
+    /// Plans a command, and if it is a lemma the steps at the front of `rest`.
+    pub(super) fn plan(
+        &mut self,
+        command: &Command,
+        rest: &mut dyn Iterator<Item = Command>,
+    ) -> Result<Vec<Obligation>> {
+        let planned = match &command.syntax.kind {
+            CommandKind::Lemma(lemma) => self.plan_lemma(command, lemma, rest).map(|it| vec![it]),
+            _ => self.extend(command).map(|it| it.into_iter().map(Obligation).collect()),
+        };
+        planned.map_err(|error| error.in_source(&command.source))
+    }
+
+    fn plan_lemma(
+        &mut self,
+        header: &Command,
+        lemma: &ast::Lemma,
+        rest: &mut dyn Iterator<Item = Command>,
+    ) -> Result<Obligation> {
+        let (mut outline, attempt) = self.begin(header, lemma)?;
+        let statement = attempt.statement.clone();
+        let mut steps = Vec::with_capacity(1);
+        while !outline.is_complete() {
+            let command = rest.next().ok_or_else(|| unfinished(&statement, &outline, None))?;
+            let (source, span) = (&command.source, command.syntax.span);
+            let CommandKind::Step(step) = &command.syntax.kind else {
+                return Err(unfinished(&statement, &outline, Some(span)));
+            };
+            steps.push(outline.advance(&self.theory, source, step, span)?);
+        }
+        let is_given_up = steps.last().is_some_and(|step| matches!(step.action, Action::Oops));
+        let judge = self.judge.clone();
+        let established = Later::new(move || match judge.run(&attempt, &steps) {
+            Ok(attempt) => judge.conclude(&attempt),
+            Err(established) => *established,
+        });
+        if !is_given_up {
+            self.theory.add_lemma(&statement, &established);
+        }
+        Ok(Obligation(established))
+    }
+}
