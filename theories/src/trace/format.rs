@@ -101,9 +101,9 @@ impl fmt::Display for Counts {
 pub enum Status {
     /// It has a theorem that rests on no `sorry`.
     Proved,
-    /// It has a refutation that rests on no `sorry`.
+    /// It has a refutation that rests on no `sorry` and no hypothesis.
     Refuted,
-    /// What it has rests on a `sorry`.
+    /// What it has rests on something unproved.
     Admitted,
     /// It has neither a theorem nor a refutation.
     Failed,

@@ -84,9 +84,10 @@ impl Outcome {
     }
 
     fn status(&self) -> Status {
+        let is_unconditional = |it: &Thm| it.sorries().is_empty() && it.hypotheses().is_empty();
         match self {
             Outcome::Theorem(theorem) if theorem.sorries().is_empty() => Status::Proved,
-            Outcome::Refutation(theorem) if theorem.sorries().is_empty() => Status::Refuted,
+            Outcome::Refutation(theorem) if is_unconditional(theorem) => Status::Refuted,
             Outcome::Theorem(_) | Outcome::Refutation(_) => Status::Admitted,
             Outcome::Failed => Status::Failed,
         }

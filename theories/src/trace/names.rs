@@ -19,7 +19,7 @@ const PRINTED_WORDS: &[&str] = &[
     "feasible", "finite_part", "floor", "forall", "healthy", "hoare", "in", "inverse", "least", "let",
     "max", "min", "mono_trans", "mu", "nneg", "no_fail", "ordinary", "pconj", "refined_by", "return",
     "sample", "scaling", "select", "shows", "sound", "sub_distrib", "tick", "triple", "unif",
-    "well_def", "wlp", "wp",
+    "well_def", "wlp", "wp", "_'",
 ];
 
 static RESERVED_LOOKS: LazyLock<HashSet<String>> =

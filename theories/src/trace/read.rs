@@ -34,7 +34,8 @@ impl Reader {
         input.by_ref().take(HEADER_BYTES).read_until(b'\n', &mut line)?;
         check_header(&line)?;
         let mut number = 1;
-        while progress.advance(number + 1, self.theorems.len()) {
+        loop {
+            progress.advance(number + 1, self.theorems.len());
             line.clear();
             let length = input.by_ref().take(LINE_BYTES).read_until(b'\n', &mut line)?;
             if length == 0 {

@@ -7,6 +7,12 @@ use pgcl_kernel::{Op, Term, Type};
 
 use super::names::Renaming;
 use super::{Lemma, Outcome, Status, excerpt};
+use crate::forms::type_name;
+use crate::print::Printer;
+
+/// The subterms shown of one statement or definition. With sharing, it may have astronomically many.
+const SUBTERMS: usize = 200_000;
+const COLUMNS: usize = 100;
 
 /// What a trace proves. Displaying it gives the report of `pgcl replay`.
 #[derive(Clone, Debug)]
@@ -24,7 +30,7 @@ pub struct Replay {
 pub struct Section {
     /// The file as the trace names it, with control characters escaped.
     pub file: String,
-    /// The types of the variables, params and bound names.
+    /// The types of the variables, params and opaque names.
     pub declarations: Vec<String>,
     /// The definitions, each after those that it uses.
     pub definitions: Vec<String>,
@@ -78,7 +84,8 @@ impl Replay {
 impl Section {
     fn new(file: &str, lemmas: &[&Lemma]) -> Self {
         let mut renaming = Renaming::default();
-        let mut print = |term: &Term| print_term(&renaming.apply(term));
+        let printer = Printer::for_terms([]).with_size(SUBTERMS);
+        let mut print = |term: &Term| printer.term(&renaming.apply(term));
         let replayed = |lemma: &&Lemma| {
             let theorem = lemma.outcome.theorem();
             Replayed {
@@ -91,46 +98,47 @@ impl Section {
             }
         };
         let lemmas = lemmas.iter().map(replayed).collect();
+        let printer = printer.with_width(COLUMNS);
         Self {
             file: excerpt(file),
             declarations: declarations(&renaming.names.symbols),
-            definitions: renaming.names.definitions.iter().map(print_definition).collect(),
+            definitions: renaming
+                .names
+                .definitions
+                .iter()
+                .map(|it| printer.declaration(it))
+                .collect(),
             lemmas,
         }
     }
 }
 
-fn print_term(term: &Term) -> String {
-    format!("{term:?}")
-}
-
-fn print_definition(term: &Term) -> String {
-    format!("{term:?} := {:?}", term.args())
-}
-
 fn label(name: &str) -> String {
     let is_plain = |character: char| character.is_alphanumeric() || "_.-'".contains(character);
     let shown = excerpt(name);
-    if !name.is_empty() && shown.chars().all(is_plain) { shown } else { format!("{shown:?}") }
+    match !name.is_empty() && shown.chars().all(is_plain) {
+        true => shown,
+        false => format!("\"{}\"", excerpt(&name.replace('\\', "\\\\").replace('"', "\\\""))),
+    }
 }
 
-/// A line for each kind and type of symbol.
+/// A line for each kind and type of symbol. A bound name shows its type where it is bound.
 fn declarations(symbols: &[Term]) -> Vec<String> {
     let mut groups: Vec<((&str, Type), Vec<&str>)> = Vec::new();
-    for keyword in ["var", "param", "bound"] {
-        for term in symbols {
-            let symbol = match (keyword, term.op()) {
-                ("var", Op::Var(it)) | ("param", Op::Param(it)) | ("bound", Op::Local(it)) => it,
-                _ => continue,
-            };
-            match groups.iter_mut().find(|(key, _)| *key == (keyword, symbol.ty)) {
-                Some((_, names)) => names.push(&symbol.name),
-                None => groups.push(((keyword, symbol.ty), vec![&symbol.name])),
-            }
+    for term in symbols {
+        let (keyword, symbol) = match term.op() {
+            Op::Var(symbol) => ("var", symbol),
+            Op::Param(symbol) => ("param", symbol),
+            _ => continue,
+        };
+        match groups.iter_mut().find(|(key, _)| *key == (keyword, symbol.ty)) {
+            Some((_, names)) => names.push(&symbol.name),
+            None => groups.push(((keyword, symbol.ty), vec![&symbol.name])),
         }
     }
-    let line = |((keyword, ty), names): ((&str, Type), Vec<&str>)| {
-        format!("{keyword} {} : {}", names.join(", "), format!("{ty:?}").to_lowercase())
+    let line = |((keyword, ty), names): ((&str, Type), Vec<&str>)| match ty.is_value() {
+        true => format!("{keyword} {} : {}", names.join(", "), type_name(ty)),
+        false => format!("{} {}", type_name(ty), names.join(", ")),
     };
     groups.into_iter().map(line).collect()
 }

@@ -1,7 +1,7 @@
 //! Replay under limits. A kernel rule cannot be interrupted, so it runs on a thread that is watched.
 
 use std::fs::{self, File};
-use std::io::{BufReader, Read};
+use std::io::{self, BufReader, Read};
 use std::path::Path;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, mpsc};
@@ -12,7 +12,7 @@ use super::read::Reader;
 use super::{Error, Replay};
 
 /// Enough for the kernel and the printer on the deepest term. Only what is used takes memory.
-const STACK_BYTES: usize = 512 << 20;
+const STACK_BYTES: usize = 256 << 20;
 const BUFFER_BYTES: usize = 64 << 10;
 const PATROL: Duration = Duration::from_millis(50);
 
@@ -41,17 +41,25 @@ pub(super) struct Progress {
 }
 
 impl Progress {
-    /// Notes that work on `line` begins, and tells whether anyone still waits for it.
-    pub fn advance(&self, line: usize, steps: usize) -> bool {
+    /// Notes that work on `line` begins.
+    pub fn advance(&self, line: usize, steps: usize) {
         self.line.store(line, Relaxed);
         self.steps.store(steps, Relaxed);
-        !self.is_abandoned.load(Relaxed)
     }
 
     fn abandon(&self, reason: String) -> Error {
         self.is_abandoned.store(true, Relaxed);
         let record = format!("at step {}", self.steps.load(Relaxed) + 1);
         Error::Refused { line: self.line.load(Relaxed).max(1), record, reason }
+    }
+}
+
+/// Input that ends once nobody waits for the replay.
+struct Watched<'a, R>(R, &'a Progress);
+
+impl<R: Read> Read for Watched<'_, R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        if self.1.is_abandoned.load(Relaxed) { Ok(0) } else { self.0.read(buffer) }
     }
 }
 
@@ -76,7 +84,8 @@ pub fn replay(input: impl Read + Send + 'static, limits: Limits) -> Result<Repla
     let memory_at_start = resident_bytes();
     thread::Builder::new().stack_size(STACK_BYTES).spawn(move || {
         let mut reader = Reader::default();
-        let result = reader.read(BufReader::with_capacity(BUFFER_BYTES, input), &shared);
+        let input = BufReader::with_capacity(BUFFER_BYTES, Watched(input, &shared));
+        let result = reader.read(input, &shared);
         // Sending fails only if the caller has given up.
         let _ = sender.send(result.map(|()| Replay::new(&reader.lemmas, reader.steps())));
     })?;
