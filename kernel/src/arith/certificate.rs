@@ -1,5 +1,7 @@
 //! The checker for refutations in propositional logic and real arithmetic.
 
+use std::collections::HashMap;
+
 use crate::thm::{Inference, Result};
 use crate::{Constraint, Detail, Op, Polynomial, Rational, Relation, Sort, Term, TermMap, Thm};
 
@@ -53,10 +55,13 @@ pub fn arith(premises: &[Thm], goal: &Term, certificate: Certificate) -> Result 
     let given = premises.iter().map(|premise| (premise.conclusion(), true)).chain([(goal, false)]);
     let mut clauses: Vec<_> =
         given.map(|(atom, holds)| vec![Literal { atom: atom.clone(), holds }]).collect();
+    let known = &mut HashMap::new();
     for (index, lemma) in certificate.lemmas.iter().enumerate() {
         let (clause, needs) = match lemma {
             Lemma::Connective(clause) => (connective(clause), "a tautology of one connective"),
-            Lemma::Conflict(summands) => (conflict(summands), "a sum that is a contradiction"),
+            Lemma::Conflict(summands) => {
+                (conflict(summands, known), "a sum that is a contradiction")
+            }
             Lemma::Resolution { clause, hints } => {
                 (resolve(clause, hints, &clauses), "hints that conflict")
             }
@@ -96,12 +101,19 @@ fn connective(clause: &[Literal]) -> Option<Vec<Literal>> {
     (forced == first.holds).then(|| clause.to_vec())
 }
 
-fn conflict(summands: &[Summand]) -> Option<Vec<Literal>> {
+/// `known` keeps the constraint of each literal, since many lemmas share it.
+fn conflict(
+    summands: &[Summand],
+    known: &mut HashMap<Literal, Constraint>,
+) -> Option<Vec<Literal>> {
     let (mut sum, mut is_strict) = (Polynomial::from(Rational::ZERO), false);
     for Summand { factor, literals, multiplier } in summands {
         let (mut product, mut relation) = (Polynomial::from(Rational::ONE), Relation::Positive);
         for literal in literals {
-            let constraint = Constraint::of(&literal.atom, literal.holds).ok()?;
+            if !known.contains_key(literal) {
+                known.insert(literal.clone(), Constraint::of(&literal.atom, literal.holds).ok()?);
+            }
+            let constraint = known.get(literal)?;
             product = product.times(&constraint.polynomial).ok()?;
             relation = relation.min(constraint.relation);
         }

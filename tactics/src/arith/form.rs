@@ -49,16 +49,15 @@ impl Form {
         Self(self.0.iter().map(|(unknown, value)| (*unknown, value * factor)).collect())
     }
 
-    /// Adds `factor · other`, and reports the unknowns that did not occur before.
-    pub fn add_scaled(&mut self, factor: &Rational, other: &Self, mut on_new: impl FnMut(usize)) {
+    /// Adds `factor · other`.
+    pub fn add_scaled(&mut self, factor: &Rational, other: &Self) {
         let mut sum = Vec::with_capacity(self.0.len() + other.0.len());
         let mut own = std::mem::take(&mut self.0).into_iter().peekable();
         for (unknown, value) in &other.0 {
             sum.extend(std::iter::from_fn(|| own.next_if(|entry| entry.0 < *unknown)));
             let mut value = factor * value;
-            match own.next_if(|entry| entry.0 == *unknown) {
-                Some((_, old)) => value = &value + &old,
-                None => on_new(*unknown),
+            if let Some((_, old)) = own.next_if(|entry| entry.0 == *unknown) {
+                value = &value + &old;
             }
             if value.sign().is_ne() {
                 sum.push((*unknown, value));

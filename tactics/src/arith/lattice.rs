@@ -175,7 +175,7 @@ impl<'a> Basis<'a> {
     fn eliminate_reals(&mut self, mut row: Form) -> Option<Form> {
         for (pivot, earlier) in &self.real_rows {
             if let Some(coefficient) = row.coefficient(*pivot) {
-                row.add_scaled(&-coefficient, earlier, |_| {});
+                row.add_scaled(&-coefficient, earlier);
             }
         }
         let Some((pivot, coefficient)) =

@@ -98,3 +98,36 @@ impl LinearProgram {
         self.unknowns.iter().map(|&unknown| values[unknown].clone()).collect()
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn row(coefficients: &[i64]) -> Vec<(usize, Rational)> {
+        coefficients.iter().map(|&coefficient| coefficient.into()).enumerate().collect()
+    }
+
+    #[test]
+    fn the_optimum_follows_new_constraints() {
+        let (mut program, budget) = (LinearProgram::default(), Budget::default());
+        program.constrain(row(&[1, 2]), Comparison::AtLeast, 4.into());
+        assert_eq!(program.minimise(row(&[1, 1]), &budget), Ok(Optimum::Unbounded));
+        program.constrain(row(&[2, 1]), Comparison::AtLeast, 5.into());
+        let corner = Optimum::Finite(3.into(), vec![2.into(), 1.into()]);
+        assert_eq!(program.minimise(row(&[1, 1]), &budget), Ok(corner));
+        program.constrain(row(&[0, 1]), Comparison::Equal, 3.into());
+        let edge = Optimum::Finite(4.into(), vec![1.into(), 3.into()]);
+        assert_eq!(program.minimise(row(&[1, 1]), &budget), Ok(edge));
+        program.constrain(row(&[1, 1]), Comparison::Below, 4.into());
+        assert_eq!(program.minimise(row(&[1, 1]), &budget), Ok(Optimum::Infeasible));
+    }
+
+    #[test]
+    fn a_solution_keeps_clear_of_strict_bounds() {
+        let mut program = LinearProgram::default();
+        program.constrain(row(&[3]), Comparison::Above, 0.into());
+        program.constrain(row(&[3]), Comparison::AtMost, 1.into());
+        let solution = program.solve(&Budget::default()).unwrap().unwrap();
+        assert!(solution[0].sign().is_gt() && solution[0] <= Rational::from(3).inverse());
+    }
+}

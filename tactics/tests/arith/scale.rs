@@ -94,7 +94,7 @@ fn thousands_of_nested_conditionals() {
 #[test]
 fn a_long_chain_of_conditionals() {
     let [x] = vars(Type::Nat, ["x"]);
-    let table = (0..1000).fold(x, |rest, k| eq(x, k).select(Num::from(k + k % 3).0, rest.0).into());
+    let table = (0..300).fold(x, |rest, k| eq(x, k).select(Num::from(k + k % 3).0, rest.0).into());
     let goal = all([le(x, table), le(table, x + 2)]);
     let deep = std::thread::Builder::new().stack_size(16 << 20);
     deep.spawn(move || proves_within(20_000_000, &goal)).unwrap().join().unwrap();

@@ -1,10 +1,11 @@
 //! The incremental general simplex of Dutertre and de Moura (CAV 2006).
 //!
-//! A slack unknown has a row in the tableau only while it has a bound, so the cost of a pivot
+//! A slack unknown has a row only while it has a bound, so the cost of a pivot
 //! follows the constraints in force and not all those ever seen.
 
 mod delta;
 mod pivot;
+mod rows;
 
 use std::collections::BTreeSet;
 
@@ -12,6 +13,7 @@ use pgcl_kernel::Rational;
 
 use super::form::Form;
 pub(crate) use delta::Delta;
+use rows::Rows;
 
 /// Which end of an unknown's range is meant.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -51,29 +53,20 @@ pub(crate) type Farkas<R> = Vec<(R, Rational)>;
 pub(crate) type Consistency<R> = Result<(), Farkas<R>>;
 
 #[derive(Clone)]
-enum Role {
-    NonBasic,
-    /// Equal to this form over the non-basic unknowns.
-    Basic(Form),
-    /// A slack without bounds, whose row and value are not kept up to date.
-    Dormant,
-}
-
-#[derive(Clone)]
 struct Unknown<R> {
     value: Delta,
     bounds: [Option<Bound<R>>; 2],
-    role: Role,
-    /// What a slack stands for.
+    /// What a slack stands for. While it is basic, this is its row and no other row mentions it.
     definition: Option<Form>,
-    /// The basic unknowns whose rows mention this one, and maybe some that no longer do.
-    users: Vec<usize>,
+    /// Whether it is a basic slack without bounds, which has no row and no up-to-date value.
+    is_dormant: bool,
 }
 
 /// A set of bounds on linear forms, each with a reason of type `R`.
 #[derive(Clone)]
 pub(crate) struct Simplex<R> {
     unknowns: Vec<Unknown<R>>,
+    rows: Rows,
     /// Includes every basic unknown that is out of its bounds.
     suspects: BTreeSet<usize>,
     replaced: Vec<(usize, Side, Option<Bound<R>>)>,
@@ -81,23 +74,34 @@ pub(crate) struct Simplex<R> {
 
 impl<R> Default for Simplex<R> {
     fn default() -> Self {
-        Self { unknowns: Vec::new(), suspects: BTreeSet::new(), replaced: Vec::new() }
+        Self {
+            unknowns: Vec::new(),
+            rows: Rows::default(),
+            suspects: BTreeSet::new(),
+            replaced: Vec::new(),
+        }
     }
 }
 
 impl<R: Copy> Simplex<R> {
     pub fn add_unknown(&mut self) -> usize {
-        self.push(Role::NonBasic, None)
+        self.push(None)
     }
 
     /// An unknown that stands for a form over unknowns that are not slacks.
     pub fn add_slack(&mut self, definition: Form) -> usize {
-        self.push(Role::Dormant, Some(definition))
+        self.push(Some(definition))
     }
 
-    fn push(&mut self, role: Role, definition: Option<Form>) -> usize {
-        let (value, bounds, users) = (Delta::ZERO, [None, None], Vec::new());
-        self.unknowns.push(Unknown { value, bounds, role, definition, users });
+    fn push(&mut self, definition: Option<Form>) -> usize {
+        let is_dormant = definition.is_some();
+        self.unknowns.push(Unknown {
+            value: Delta::ZERO,
+            bounds: [None, None],
+            definition,
+            is_dormant,
+        });
+        self.rows.add_unknown();
         self.unknowns.len() - 1
     }
 
@@ -125,10 +129,10 @@ impl<R: Copy> Simplex<R> {
         let old = self.unknowns[unknown].bounds[side as usize].replace(bound);
         self.replaced.push((unknown, side, old));
         if side.exceeds(&self.unknowns[unknown].value, &value) {
-            if self.row(unknown).is_some() {
+            if self.rows.get(unknown).is_some() {
                 self.suspects.insert(unknown);
             } else {
-                self.shift(unknown, &value.minus(&self.unknowns[unknown].value));
+                self.shift(&self.rows.column(unknown), &value.minus(&self.unknowns[unknown].value));
             }
         }
         Ok(())
@@ -141,7 +145,11 @@ impl<R: Copy> Simplex<R> {
 
     pub fn undo(&mut self, mark: usize) {
         for (unknown, side, old) in self.replaced.drain(mark..).rev() {
-            self.unknowns[unknown].bounds[side as usize] = old;
+            let state = &mut self.unknowns[unknown];
+            state.bounds[side as usize] = old;
+            if state.definition.is_some() && state.bounds.iter().all(Option::is_none) {
+                state.is_dormant = self.rows.remove(unknown).is_some();
+            }
         }
     }
 
@@ -163,20 +171,13 @@ impl<R: Copy> Simplex<R> {
         self.unknowns.iter().map(|unknown| unknown.value.at(&delta)).collect()
     }
 
-    fn row(&self, unknown: usize) -> Option<&Form> {
-        if let Role::Basic(row) = &self.unknowns[unknown].role { Some(row) } else { None }
-    }
-
     /// Gives a dormant slack its row and value.
     fn wake(&mut self, slack: usize) {
-        let Unknown { role: Role::Dormant, definition: Some(definition), .. } =
-            &self.unknowns[slack]
-        else {
-            return;
-        };
-        let (row, value) = (self.over_non_basic(definition), self.value_of(definition));
-        self.unknowns[slack].value = value;
-        self.set_row(slack, row);
+        if std::mem::take(&mut self.unknowns[slack].is_dormant) {
+            let row = self.form(slack);
+            self.unknowns[slack].value = self.value_of(&row);
+            self.rows.insert(slack, row);
+        }
     }
 
     pub fn value_of(&self, form: &Form) -> Delta {
@@ -187,64 +188,14 @@ impl<R: Copy> Simplex<R> {
         value
     }
 
-    fn over_non_basic(&self, form: &Form) -> Form {
-        let mut summands = Vec::new();
-        for (unknown, factor) in form.entries() {
-            match self.row(*unknown) {
-                Some(row) => summands.extend(row.entries().iter().map(|(u, c)| (*u, c * factor))),
-                None => summands.push((*unknown, factor.clone())),
+    /// Adds `step` to the non-basic unknown that has this column.
+    fn shift(&mut self, column: &[(usize, Rational)], step: &Delta) {
+        for (unknown, rate) in column {
+            self.unknowns[*unknown].value.add_scaled(rate, step);
+            if self.violation(*unknown).is_some() {
+                self.suspects.insert(*unknown);
             }
         }
-        summands.into_iter().collect()
-    }
-
-    fn set_row(&mut self, basic: usize, row: Form) {
-        row.unknowns().for_each(|unknown| self.add_user(unknown, basic));
-        self.unknowns[basic].role = Role::Basic(row);
-    }
-
-    fn add_user(&mut self, unknown: usize, user: usize) {
-        let users = &mut self.unknowns[unknown].users;
-        if users.len() == users.capacity() {
-            users.sort_unstable();
-            users.dedup();
-            users.reserve(users.len());
-        }
-        users.push(user);
-    }
-
-    /// Takes out the exact list of users, after putting slacks without bounds to sleep.
-    fn take_users(&mut self, unknown: usize) -> Vec<usize> {
-        let mut users = std::mem::take(&mut self.unknowns[unknown].users);
-        users.sort_unstable();
-        users.dedup();
-        users.retain(|&user| {
-            let is_user = self.row(user).is_some_and(|row| row.coefficient(unknown).is_some());
-            let user = &mut self.unknowns[user];
-            let is_idle = user.definition.is_some() && user.bounds.iter().all(Option::is_none);
-            if is_user && is_idle {
-                user.role = Role::Dormant;
-            }
-            is_user && !is_idle
-        });
-        users
-    }
-
-    /// Adds `step` to a non-basic unknown.
-    fn shift(&mut self, unknown: usize, step: &Delta) {
-        self.unknowns[unknown].value.add_scaled(&Rational::ONE, step);
-        let users = self.take_users(unknown);
-        for &user in &users {
-            if let Unknown { role: Role::Basic(row), value, .. } = &mut self.unknowns[user]
-                && let Some(coefficient) = row.coefficient(unknown)
-            {
-                value.add_scaled(coefficient, step);
-            }
-            if self.violation(user).is_some() {
-                self.suspects.insert(user);
-            }
-        }
-        self.unknowns[unknown].users = users;
     }
 
     /// The bound that an unknown breaks.

@@ -1,46 +1,58 @@
 //! Pivoting, towards a solution or an optimum.
 
+use std::cmp::Reverse;
+use std::collections::BTreeMap;
+
 use pgcl_kernel::Rational;
 
-use super::{Bound, Consistency, Delta, Farkas, Form, Role, Side, Simplex};
+use super::rows::work;
+use super::{Bound, Consistency, Delta, Farkas, Form, Side, Simplex};
 use crate::budget::{Budget, Stop};
 
 /// How often one unknown may leave the basis in a check before Bland's rule takes over, which is
-/// slower but cannot cycle.
-const REPEATS_BEFORE_BLAND: usize = 4;
+/// far slower but cannot cycle.
+const REPEATS_BEFORE_BLAND: usize = 200;
+
+/// A non-basic unknown that can bring a basic one back to its bound.
+struct Repair {
+    entering: usize,
+    /// How fast the basic unknown changes with it.
+    rate: Rational,
+    column: Vec<(usize, Rational)>,
+}
 
 impl<R: Copy> Simplex<R> {
     /// Moves every unknown within its bounds, or explains why that cannot be done.
     pub fn check(&mut self, budget: &Budget) -> Result<Consistency<R>, Stop> {
-        let mut departures = std::collections::BTreeMap::new();
+        let mut departures = BTreeMap::new();
         let mut use_bland = false;
         while let Some(&basic) = self.suspects.first() {
-            let (Some(row), Some((side, bound))) = (self.row(basic), self.violation(basic)) else {
+            let Some((side, bound)) =
+                self.violation(basic).map(|(side, bound)| (side, bound.clone()))
+            else {
                 self.suspects.pop_first();
                 continue;
             };
-            let (row, bound) = (row.clone(), bound.clone());
-            budget.spend(1 + row.entries().len() as u64 / 8)?;
             let towards = side.opposite();
+            let mut repair = None;
             if !use_bland {
-                self.exhaust_private_unknowns(basic, &row, towards, &bound.value);
+                self.exhaust_private_unknowns(basic, towards, &bound.value);
+                repair = self.direct_repair(basic, towards);
             }
-            let mut movable =
-                row.entries().iter().filter(|(u, c)| self.can_move(*u, towards.through(c)));
-            let entering = if use_bland {
-                movable.next()
-            } else {
-                movable.min_by_key(|(unknown, coefficient)| {
-                    let is_bounded = self.bound(*unknown, towards.through(coefficient)).is_some();
-                    (is_bounded, self.unknowns[*unknown].users.len(), usize::MAX - unknown)
-                })
-            };
-            let Some((entering, coefficient)) = entering else {
-                return Ok(Err(self.explain(&row, towards, &bound)));
+            let Repair { entering, rate, column } = match repair {
+                Some(repair) => repair,
+                None => {
+                    let (row, steps) = self.rows.expand(&Form::unit(basic), |_| true);
+                    budget.spend(steps)?;
+                    let Some((entering, rate)) = self.entering(&row, towards, use_bland) else {
+                        return Ok(Err(self.explain(&row, towards, &bound)));
+                    };
+                    Repair { entering, rate, column: self.rows.column(entering) }
+                }
             };
             let gap = bound.value.minus(&self.unknowns[basic].value);
-            self.shift(*entering, &gap.scaled(&coefficient.inverse()));
-            self.pivot(basic, *entering, budget)?;
+            self.shift(&column, &gap.scaled(&rate.inverse()));
+            self.pivot(basic, entering, &column, budget)?;
             let count = departures.entry(basic).or_insert(0);
             *count += 1;
             use_bland |= *count > REPEATS_BEFORE_BLAND;
@@ -48,18 +60,37 @@ impl<R: Copy> Simplex<R> {
         Ok(Ok(()))
     }
 
+    /// A non-basic unknown that can move a row, with its coefficient: the one that the fewest rows
+    /// mention, or by Bland's rule the first.
+    fn entering(&self, row: &Form, towards: Side, use_bland: bool) -> Option<(usize, Rational)> {
+        let mut movable = row.entries().iter().filter(|(unknown, coefficient)| {
+            self.rows.get(*unknown).is_none()
+                && self.can_move(*unknown, towards.through(coefficient))
+        });
+        let fewest_users =
+            |entry: &&(usize, Rational)| (self.rows.users(entry.0).len(), Reverse(entry.0));
+        if use_bland { movable.next() } else { movable.min_by_key(fewest_users) }.cloned()
+    }
+
+    /// A repair from the unknowns in a basic one's own row, which saves spelling the row out.
+    fn direct_repair(&self, basic: usize, towards: Side) -> Option<Repair> {
+        let (entering, _) = self.entering(self.rows.get(basic)?, towards, false)?;
+        let column = self.rows.column(entering);
+        let (_, rate) = column.iter().find(|entry| entry.0 == basic)?.clone();
+        let helps = rate.sign().is_ne() && self.can_move(entering, towards.through(&rate));
+        helps.then_some(Repair { entering, rate, column })
+    }
+
     /// Moves to their bounds the unknowns that only this row has, as long as the row falls short of
     /// its target. A long sum of indicators would otherwise take a pivot for each.
-    fn exhaust_private_unknowns(
-        &mut self,
-        basic: usize,
-        row: &Form,
-        towards: Side,
-        target: &Delta,
-    ) {
+    fn exhaust_private_unknowns(&mut self, basic: usize, towards: Side, target: &Delta) {
+        let Some(row) = self.rows.get(basic).filter(|_| self.rows.users(basic).is_empty()) else {
+            return;
+        };
         for (unknown, coefficient) in row.entries() {
             let side = towards.through(coefficient);
-            let is_private = self.unknowns[*unknown].users.iter().all(|&user| user == basic);
+            let is_private =
+                self.rows.get(*unknown).is_none() && self.rows.users(*unknown).len() == 1;
             if is_private && self.can_move(*unknown, side) {
                 let Some(bound) = self.bound(*unknown, side) else { return };
                 let step = bound.value.minus(&self.unknowns[*unknown].value);
@@ -85,32 +116,36 @@ impl<R: Copy> Simplex<R> {
         blocking.chain([(broken.reason, Rational::ONE)]).collect()
     }
 
-    fn pivot(&mut self, leaving: usize, entering: usize, budget: &Budget) -> Result<(), Stop> {
-        let Some(mut row) = self.take_row(leaving) else { return Ok(()) };
+    /// Swaps a basic unknown for the non-basic one that has this column.
+    fn pivot(
+        &mut self,
+        leaving: usize,
+        entering: usize,
+        column: &[(usize, Rational)],
+        budget: &Budget,
+    ) -> Result<(), Stop> {
+        // Only what depends on the entering unknown has to be spelt out to solve for it.
+        let mut dependents: Vec<usize> = column.iter().map(|entry| entry.0).collect();
+        dependents.sort_unstable();
+        let row = self.rows.remove(leaving).unwrap_or_default();
+        let (mut row, steps) =
+            self.rows.expand(&row, |unknown| dependents.binary_search(&unknown).is_ok());
         let coefficient = row.remove(entering).unwrap_or(Rational::ONE);
         row.add(leaving, &(-1).into());
         let solved = row.scaled(&-&coefficient.inverse());
-        let users = self.take_users(entering);
-        let words: u64 = solved.entries().iter().map(|entry| entry.1.bits() / 64).sum();
-        let mut gained = Vec::new();
-        for &user in &users {
-            let Some(mut row) = self.take_row(user) else { continue };
-            if let Some(factor) = row.remove(entering) {
-                row.add_scaled(&factor, &solved, |unknown| gained.push(unknown));
+        let mut steps = steps + 2 * work(column);
+        if self.unknowns[entering].definition.is_none() {
+            self.rows.insert(entering, solved);
+        } else {
+            steps += work(solved.entries()) * self.rows.users(entering).len() as u64;
+            self.rows.substitute(entering, &solved);
+            if self.unknowns[entering].bounds.iter().all(Option::is_none) {
+                self.unknowns[entering].is_dormant = true;
+            } else {
+                self.rows.insert(entering, self.form(entering));
             }
-            self.unknowns[user].role = Role::Basic(row);
-            gained.drain(..).for_each(|unknown| self.add_user(unknown, user));
         }
-        self.set_row(entering, solved);
-        self.suspects.insert(entering);
-        budget.spend(1 + words * users.len() as u64 / 8)
-    }
-
-    fn take_row(&mut self, basic: usize) -> Option<Form> {
-        match std::mem::replace(&mut self.unknowns[basic].role, Role::NonBasic) {
-            Role::Basic(row) => Some(row),
-            Role::NonBasic | Role::Dormant => None,
-        }
+        budget.spend(steps)
     }
 
     /// After a successful check, moves a form without slacks as far to one side as the
@@ -123,8 +158,8 @@ impl<R: Copy> Simplex<R> {
     ) -> Result<Option<Delta>, Stop> {
         let mut stalls = 0;
         loop {
-            let row = self.over_non_basic(objective);
-            budget.spend(1 + row.entries().len() as u64 / 8)?;
+            let (row, steps) = self.rows.expand(objective, |_| true);
+            budget.spend(steps)?;
             let mut movable =
                 row.entries().iter().filter(|(u, c)| self.can_move(*u, towards.through(c)));
             let use_bland = stalls > REPEATS_BEFORE_BLAND;
@@ -133,31 +168,31 @@ impl<R: Copy> Simplex<R> {
             let Some((entering, coefficient)) = entering else {
                 return Ok(Some(self.value_of(objective)));
             };
-            let side = towards.through(coefficient);
-            let Some((step, blocker)) = self.longest_step(*entering, side) else { return Ok(None) };
+            let column = self.rows.column(*entering);
+            let Some((step, blocker)) = self.longest_step(&column, towards.through(coefficient))
+            else {
+                return Ok(None);
+            };
             stalls = if step == Delta::ZERO { stalls + 1 } else { 0 };
-            self.shift(*entering, &step);
+            self.shift(&column, &step);
             if blocker != *entering {
-                self.pivot(blocker, *entering, budget)?;
+                self.pivot(blocker, *entering, &column, budget)?;
             }
         }
     }
 
-    /// How far a non-basic unknown can move to one side, and whose bound stops it.
-    fn longest_step(&mut self, unknown: usize, side: Side) -> Option<(Delta, usize)> {
-        let users = self.take_users(unknown);
-        let rates =
-            users.iter().filter_map(|&user| Some((user, self.row(user)?.coefficient(unknown)?)));
-        let mut shortest: Option<(Delta, usize)> = None;
-        for (mover, rate) in [(unknown, &Rational::ONE)].into_iter().chain(rates) {
-            if let Some(bound) = self.bound(mover, side.through(rate)) {
-                let step = bound.value.minus(&self.unknowns[mover].value).scaled(&rate.inverse());
-                if shortest.as_ref().is_none_or(|(best, _)| side.exceeds(best, &step)) {
-                    shortest = Some((step, mover));
-                }
-            }
-        }
-        self.unknowns[unknown].users = users;
-        shortest
+    /// How far the unknown that has this column can move to one side, and whose bound stops it.
+    fn longest_step(&self, column: &[(usize, Rational)], side: Side) -> Option<(Delta, usize)> {
+        let limits =
+            column.iter().filter(|(_, rate)| rate.sign().is_ne()).filter_map(|(mover, rate)| {
+                let room = self
+                    .bound(*mover, side.through(rate))?
+                    .value
+                    .minus(&self.unknowns[*mover].value);
+                Some((room.scaled(&rate.inverse()), *mover))
+            });
+        let nearest_first =
+            |a: &Delta, b: &Delta| if side == Side::Upper { a.cmp(b) } else { b.cmp(a) };
+        limits.min_by(|a, b| nearest_first(&a.0, &b.0).then(a.1.cmp(&b.1)))
     }
 }
