@@ -7,7 +7,6 @@
 mod farkas;
 mod form;
 mod lattice;
-#[allow(dead_code)]
 pub(crate) mod lp;
 mod model;
 mod monomial;

@@ -12,7 +12,7 @@ const PRELUDE: &str = "\
 
 /// A script that asks whether the formula has a solution, and then forgets it.
 pub fn query(variables: &[Term], formula: &Term) -> String {
-    let mut script = String::from(PRELUDE);
+    let mut script = format!("(push)\n{PRELUDE}");
     for symbol in variables.iter().filter_map(Term::symbol) {
         let sort = if symbol.ty == Type::Real { "Real" } else { "Int" };
         script += &format!("(declare-const {} {sort})\n", symbol.name);
@@ -20,7 +20,7 @@ pub fn query(variables: &[Term], formula: &Term) -> String {
             script += &format!("(assert (<= 0 {}))\n", symbol.name);
         }
     }
-    script + &format!("(assert {})\n(check-sat)\n(reset)\n", print(formula))
+    script + &format!("(assert {})\n(check-sat)\n(pop)\n", print(formula))
 }
 
 fn print(term: &Term) -> String {
