@@ -22,3 +22,8 @@ pub use print::pgcl::pgcl_to_theory;
 pub use session::{Command, Distribution, Outcome, Response, Saved, Session, ShownFact, Value};
 pub use source::Source;
 pub use syntax::pgcl::PgclOptions;
+
+// These reach into private modules, so they are compiled with the crate.
+#[cfg(test)]
+#[path = "../tests/front/mod.rs"]
+mod front_tests;

@@ -24,7 +24,7 @@ pub(super) use demand::Demand;
 use effect::Effects;
 use history::History;
 pub(super) use trail::{Event, Trail};
-use unfold::{Unfolder, unknowns};
+use unfold::{Unfolder, closed, unknowns};
 
 /// How many events back each attempt looks. Most obligations follow from the nearest few.
 const HORIZONS: [usize; 4] = [0, 4, 64, usize::MAX];
@@ -156,7 +156,8 @@ impl<'a> Checker<'a> {
             }
             let mut history = History::new(condition, &mut self.unfolder, &mut self.effects);
             let is_complete = history.follow(trail, horizon);
-            let (mut facts, inputs, steps) = history.finish();
+            let (facts, inputs, steps) = history.finish();
+            let mut facts: Vec<Term> = facts.iter().map(closed).collect();
             self.steps_left = self.steps_left.saturating_sub(steps);
             // An unknown such as a `wp` cannot take just any value, so a model would prove nothing.
             let is_exact = unknowns(&facts).iter().all(unfold::is_free);
@@ -189,7 +190,7 @@ impl<'a> Checker<'a> {
 
     fn report(&mut self, obligation: &Obligation, found: &Counterexample) -> Diagnostic {
         let Counterexample { model, facts, .. } = found;
-        let value = model.evaluate(&self.unfolder.unfold(obligation.demand.subject()));
+        let value = model.evaluate(&closed(&self.unfolder.unfold(obligation.demand.subject())));
         let mut message = obligation.demand.complaint(value.as_ref());
         let mut state: Vec<_> = (unknowns(facts).iter())
             .filter(|unknown| !history::is_earlier_version(unknown))

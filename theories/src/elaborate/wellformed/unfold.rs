@@ -3,7 +3,7 @@
 use pgcl_kernel::{Op, Sort, Term, TermMap, TermSet};
 
 /// The subterms that substitution may visit in one command. Beyond that, calls stay folded.
-const MOST_VISITS: usize = 1_000_000;
+const MOST_VISITS: usize = 100_000;
 
 #[derive(Default)]
 pub(super) struct Unfolder {
@@ -24,10 +24,12 @@ impl Unfolder {
             _ if term.is_pointwise() => self.unfold_operands(term),
             _ if self.visits > MOST_VISITS => term.clone(),
             (Op::Call, [definition, arguments @ ..]) => match definition.args() {
-                [parameters @ .., body] => self.substitute(body, parameters.iter().zip(arguments)),
+                [parameters @ .., body] => {
+                    self.substitute(term, body, parameters.iter().zip(arguments))
+                }
                 [] => term.clone(),
             },
-            (Op::Let, [local, value, body]) => self.substitute(body, [(local, value)]),
+            (Op::Let, [local, value, body]) => self.substitute(term, body, [(local, value)]),
             (Op::At, [inner, update]) => self.unfold(inner).after(&self.unfold_operands(update)),
             _ => term.clone(),
         };
@@ -39,15 +41,21 @@ impl Unfolder {
         term.with_args(term.args().iter().map(|operand| self.unfold(operand)).collect())
     }
 
+    /// The body with values for its locals, or the `folded` term once the visits are used up.
     fn substitute<'a>(
         &mut self,
+        folded: &Term,
         body: &Term,
         values: impl IntoIterator<Item = (&'a Term, &'a Term)>,
     ) -> Term {
         let stored =
             |(local, value): (&Term, &Term)| (local.clone(), local.stored(&self.unfold(value)));
         let values: TermMap<Term> = values.into_iter().map(stored).collect();
-        self.unfold(body).map(&mut |part| {
+        let body = self.unfold(body);
+        if self.visits > MOST_VISITS {
+            return folded.clone();
+        }
+        body.map(&mut |part| {
             self.visits += 1;
             match values.get(part) {
                 Some(value) => Some(value.clone()),
@@ -79,6 +87,14 @@ impl Unfolder {
         }
         parts
     }
+}
+
+/// The term with a param of the same name for each free local, as the solver takes no locals.
+pub(super) fn closed(term: &Term) -> Term {
+    term.map(&mut |part| match part.op() {
+        Op::Local(symbol) => Some(part.store().leaf(Op::Param(symbol.clone()))),
+        _ => (part.free_locals().is_empty() || !part.is_pointwise()).then(|| part.clone()),
+    })
 }
 
 /// The subterms that are unknowns to the solver, from left to right.
