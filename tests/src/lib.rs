@@ -1,1 +1,5 @@
 //! Shared support for the end-to-end tests and benchmarks.
+
+#[cfg(doctest)]
+mod forgery;
+pub mod semantics;

@@ -2,12 +2,12 @@
 //!
 //! | names | what they are |
 //! |---|---|
-//! | `x y` `i` `r` `b` | variables: nat, int, real, bool |
+//! | `x y` `i` `r` `b g` | variables: nat, int, real, bool |
 //! | `n` `M` `c e` `p q` | params: nat, int, real, bool |
 //! | `P Q R` `A B` `m` | opaque expectations, programs and a monad |
 //! | `d` `k` `z` `f` `S T` `X Y` | locals: nat, int, real, bool, expectation, program |
 //!
-//! `[c]` is an indicator, and `(def:name d … body)` a definition.
+//! `[c]` is an indicator, `(def:name d … body)` a definition, and `(subst t d v)` is t with v for d.
 
 use std::iter::Peekable;
 use std::str::SplitWhitespace;
@@ -50,6 +50,7 @@ fn read(store: &Store, words: &mut Peekable<SplitWhitespace>) -> Term {
             }
             match head {
                 "-" => args[0].minus(&args[1]),
+                "subst" => args[0].bind(&args[1], &args[2]),
                 "pconj" => args[0].pconj(&args[1]),
                 _ => store.term(operator(head), args),
             }
@@ -70,7 +71,7 @@ fn operator(word: &str) -> Op {
         "x" | "y" => Op::Var(symbol(Type::Nat)),
         "i" => Op::Var(symbol(Type::Int)),
         "r" => Op::Var(symbol(Type::Real)),
-        "b" => Op::Var(symbol(Type::Bool)),
+        "b" | "g" => Op::Var(symbol(Type::Bool)),
         "n" => Op::Param(symbol(Type::Nat)),
         "M" => Op::Param(symbol(Type::Int)),
         "c" | "e" => Op::Param(symbol(Type::Real)),
