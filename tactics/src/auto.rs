@@ -7,7 +7,7 @@ use crate::introduce::introduce;
 use crate::loops::{self, Hints, LoopMethod};
 use crate::search::{Finding, Search};
 use crate::simp::{self, Outcome};
-use crate::{Context, Error, Message, Result, Stop, bounds, finite, pvcg, refute, terms};
+use crate::{Context, Error, Message, Result, Stop, bounds, derived, finite, pvcg, refute, terms};
 
 /// The steps that each search gets in the first round. They double with every round.
 const FIRST_TURN: u64 = 10_000;
@@ -36,7 +36,7 @@ fn prove_by(
     search: &dyn Fn(&Term, &Context) -> Result<Finding>,
 ) -> Result<Thm> {
     let mut counterexample = None;
-    let result = introduce(goal, context, &mut |goal, context| match search(goal, context)? {
+    let mut prove_part = |goal: &Term, context: &Context| match search(goal, context)? {
         Finding::Proved { theorem, method } => {
             if !method.0.is_empty() {
                 context.note(method);
@@ -50,6 +50,13 @@ fn prove_by(
         Finding::Exhausted(reason) => Err(Error::Failed(
             reason.unwrap_or_else(|| Message::new("auto cannot decide the goal", [])),
         )),
+    };
+    let result = introduce(goal, context, &mut |goal, context| match &separate_claims(goal)[..] {
+        [] | [_] => prove_part(goal, context),
+        parts => {
+            let proofs = parts.iter().map(|part| prove_part(part, context));
+            derived::by_arithmetic(goal, &proofs.collect::<Result<Vec<_>>>()?, context)
+        }
     });
     match counterexample {
         Some((values, facts)) => match attempt(refute::certify(goal, &values, &facts, context))? {
@@ -60,13 +67,36 @@ fn prove_by(
     }
 }
 
+/// The conjuncts of a claim about loops, each under the claim's antecedent. Those about the same
+/// terms stay together, so that one search serves them all.
+fn separate_claims(goal: &Term) -> Vec<Term> {
+    if let Some([condition, claim]) = goal.as_op(&Op::Implies) {
+        return separate_claims(claim).iter().map(|part| condition.implies(part)).collect();
+    }
+    if *goal.op() != Op::And || !has_loop(goal) {
+        return vec![goal.clone()];
+    }
+    let mut groups: Vec<(Vec<Term>, Vec<Term>)> = Vec::new();
+    for part in terms::conjuncts(goal) {
+        let subject = terms::atoms([&part]);
+        match groups.iter_mut().find(|(other, _)| *other == subject) {
+            Some((_, group)) => group.push(part),
+            None => groups.push((subject, vec![part])),
+        }
+    }
+    groups.into_iter().map(|(_, group)| goal.store().join(Op::And, group)).collect()
+}
+
+fn has_loop(goal: &Term) -> bool {
+    terms::subterms([goal]).iter().any(|part| matches!(part.op(), Op::While | Op::Mu))
+}
+
 /// The searches that may settle the goal, in the order of their turns.
 fn searches(goal: &Term, context: &Context) -> Vec<Box<dyn Search>> {
     let from = |method: fn(&Term, &Context) -> Result<Finding>| {
         Box::new(Restarting { goal: goal.clone(), method }) as Box<dyn Search>
     };
-    let has_loop =
-        terms::subterms([goal]).iter().any(|part| matches!(part.op(), Op::While | Op::Mu));
+    let has_loop = has_loop(goal);
     let mut searches = Vec::new();
     if !context.chained.is_empty()
         || context.assumptions.iter().any(|thm| !terms::atoms([thm.conclusion()]).is_empty())

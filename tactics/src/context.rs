@@ -163,6 +163,13 @@ impl<'a> Context<'a> {
         Self { depth: self.depth + 1, ..self.clone() }
     }
 
+    /// The context for proving a fact's premise, in which only plain theorems stay chained.
+    pub(crate) fn for_side_condition(&self) -> Self {
+        let mut inner = self.deeper();
+        inner.chained.retain(Fact::is_unconditional);
+        inner
+    }
+
     /// The context with one more assumption, which the caller discharges.
     pub(crate) fn assuming(&self, claim: &Term) -> Result<Self> {
         let mut inner = Self { judgments: Rc::default(), ..self.clone() };

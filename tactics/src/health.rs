@@ -128,7 +128,15 @@ fn by_parts_of_definition(goal: &Term, context: &Context) -> Result<Thm> {
 
 fn explain(goal: &Term, error: Error) -> Error {
     let Error::Failed(reason) = error else { return error };
-    Error::Failed(Message::new("cannot show {}: ", [goal]).then(reason))
+    let property = match (goal.op(), goal.args()[0].op()) {
+        (Op::Healthy(_) | Op::WellDef, Op::Embed) => return Error::Failed(reason),
+        (Op::Feasible(_), Op::Embed) => "is feasible",
+        (Op::Scaling(_), Op::Embed) => "scales",
+        (Op::SubDistrib, Op::Embed) => "is sub-distributive",
+        _ => return Error::Failed(Message::new("cannot show {}: ", [goal]).then(reason)),
+    };
+    let lead = format!("cannot show that the primitive {property}: ");
+    Error::Failed(Message::new(&lead, []).then(reason))
 }
 
 fn unknown(goal: &Term, error: Error) -> Error {

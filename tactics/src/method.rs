@@ -76,7 +76,7 @@ impl Tactic for Method {
             Method::Auto => (0..proof.goals().len().max(1)).try_fold(proof.clone(), |proof, _| {
                 proof.refine(0, |goal| auto::prove(goal, &inner).map(Progress::solved))
             }),
-            Method::Rule(fact) => proof.refine(0, |goal| rule::rule(fact, goal, &inner)),
+            Method::Rule(fact) => rule::rule(fact, proof, &inner),
             Method::Unfold(facts) => rule::unfold(facts, proof, &inner),
             Method::Sequence(methods) => {
                 methods.iter().enumerate().try_fold(proof.clone(), |proof, (index, method)| {

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use pgcl_kernel::{Op, Term, Thm, rules};
+use pgcl_kernel::{Term, Thm, rules};
 
 use crate::error::attempt;
 use crate::{Context, Error, Result, derived, fact, terms};
@@ -67,6 +67,8 @@ pub struct Proof {
     steps: rpds::ListSync<(usize, Term, Progress)>,
     /// The definitions that `unfolding` has named, which stay open where they could not be rewritten.
     pub(crate) opened: Vec<Term>,
+    /// The premises of rules that say nothing about a `wp`, which may be left for the end.
+    pub(crate) side_conditions: Vec<Term>,
 }
 
 impl Proof {
@@ -77,6 +79,7 @@ impl Proof {
             goals: vec![claim.clone()],
             steps: Default::default(),
             opened: Vec::new(),
+            side_conditions: Vec::new(),
         }
     }
 
@@ -127,16 +130,13 @@ impl Proof {
         self.goals.iter().try_fold(self.clone(), admit)
     }
 
-    /// The theorem of the claim. Goals may be left if they are assumptions or side conditions: those
-    /// that `health` is for, and comparisons of constants.
+    /// The theorem of the claim. Goals may be left if they are assumptions, or side conditions of a
+    /// rule that `health` and `simp` prove.
     pub fn finish(&self, context: &Context) -> Result<Thm> {
         let mut proved = Vec::new();
         for goal in &self.goals {
             let is_assumed = context.assumptions.iter().any(|thm| thm.conclusion() == goal);
-            let is_constant =
-                !goal.reads_state() && (terms::atoms([goal]).is_empty() || *goal.op() == Op::Not);
-            let is_side_condition =
-                *goal != self.claim && (is_constant || crate::health::applies(goal));
+            let is_side_condition = self.side_conditions.contains(goal);
             let proof = (is_assumed || is_side_condition)
                 .then(|| attempt(fact::side_condition(goal, context)));
             proved.push(

@@ -7,8 +7,19 @@ use crate::fact::restate;
 use crate::terms::{self, sides};
 use crate::{Attribute, Context, Error, Fact, Progress, Proof, Result, derived, simp};
 
-/// Reduces the goal to the fact's premises. Chained facts fill those that they fit.
-pub(crate) fn rule(fact: &Fact, goal: &Term, context: &Context) -> Result<Progress> {
+/// Reduces the first goal to the fact's premises. Chained facts fill those that they fit.
+pub(crate) fn rule(fact: &Fact, proof: &Proof, context: &Context) -> Result<Proof> {
+    let mut next = proof.refine(0, |goal| to_premises(fact, goal, context))?;
+    let is_specification = |atom: &Term| {
+        matches!(atom.op(), Op::Wp(_) | Op::Triple | Op::RefinedBy | Op::Hoare | Op::NoFail)
+    };
+    let premises = next.goals()[..next.goals().len() + 1 - proof.goals().len()].to_vec();
+    let is_side_condition = |premise: &Term| !terms::atoms([premise]).iter().any(is_specification);
+    next.side_conditions.extend(premises.into_iter().filter(is_side_condition));
+    Ok(next)
+}
+
+fn to_premises(fact: &Fact, goal: &Term, context: &Context) -> Result<Progress> {
     let mismatch = || {
         Error::failed("the rule concludes {}, which does not fit the goal", [&fact.conclusion()])
     };

@@ -42,7 +42,9 @@ impl Fact {
                 let premises = (0..given.len()).map(|index| self.premise(index));
                 let inner = premises
                     .into_iter()
-                    .try_fold(context.unfolding(), |inner, premise| inner.assuming(&premise))?;
+                    .try_fold(context.for_side_condition().unfolding(), |inner, premise| {
+                        inner.assuming(&premise)
+                    })?;
                 simp::prove(&self.conclusion(), &[], &inner.unfolding_loops())?
             }
             Source::Theorem(thm) => self.instance(thm, context)?,
@@ -112,8 +114,7 @@ pub(crate) fn side_condition(premise: &Term, context: &Context) -> Result<Thm> {
     if context.depth > MAX_DEPTH {
         return Err(given_up());
     }
-    let mut inner = context.deeper();
-    inner.chained.retain(|fact| fact.open_premises().next().is_none());
+    let inner = context.for_side_condition();
     context.budget.turn(5_000_000, || simp::prove(premise, &[], &inner))?.ok_or_else(given_up)
 }
 

@@ -247,6 +247,11 @@ impl Fact {
         &self.schema.conclusion
     }
 
+    /// Whether using it takes no proof of anything.
+    pub(crate) fn is_unconditional(&self) -> bool {
+        self.theorem().is_some() && self.open_premises().next().is_none()
+    }
+
     pub(crate) fn is_schematic(&self) -> bool {
         !self.schema.variables.is_empty()
     }

@@ -36,6 +36,11 @@ impl Knowledge<'_, '_> {
         for fact in self.judgment_instances(&inner)? {
             self.add(&fact)?;
         }
+        for base in self.bases().iter().take(MAX_ATOMS) {
+            if let Some(law) = attempt(written_factor(base, &inner))?.flatten() {
+                self.add(&law)?;
+            }
+        }
         let bases: Vec<Term> = self.bases().into_iter().take(MAX_ATOMS).collect();
         for (first, second) in bases.iter().flat_map(|a| bases.iter().map(move |b| (a, b))) {
             if first != second
@@ -137,17 +142,24 @@ fn relation(first: &Term, second: &Term, context: &Context) -> Result<Option<Thm
     Ok(Some(rules::transitivity(&derived::as_lower_bound(&scaled)?, &weakened)?))
 }
 
+/// That a constant factor in front of a post can be taken out.
+fn written_factor(atom: &Term, context: &Context) -> Result<Option<Thm>> {
+    let Some((mode, program, post)) = as_transformer(atom) else { return Ok(None) };
+    let product = post.as_op(&Op::Max).map_or(post, |[_, unclamped]| unclamped);
+    match product.as_op(&Op::Mul) {
+        Some([factor, rest]) if !factor.reads_state() => {
+            scaling::scaled(mode, program, factor, rest, context).map(Some)
+        }
+        _ => Ok(None),
+    }
+}
+
 /// The laws about one atom.
 fn laws_of(atom: &Term, context: &Context) -> Result<Vec<Thm>> {
     let mut laws = Vec::new();
     match (atom.op(), atom.args()) {
         (&Op::Wp(mode), [program, post]) => {
             laws.extend(attempt(health::within_bound(mode, program, post, context))?);
-            if let Some([factor, rest]) =
-                post.as_op(&Op::Mul).filter(|[factor, _]| !factor.reads_state())
-            {
-                laws.extend(attempt(scaling::scaled(mode, program, factor, rest, context))?);
-            }
         }
         (Op::BoundOf, [post]) => {
             laws.push(rules::meaning(atom)?);

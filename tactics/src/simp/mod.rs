@@ -105,7 +105,8 @@ pub(crate) fn given_facts(facts: &[Thm], context: &Context) -> Result<Vec<Thm>> 
     for thm in facts.iter().chain(&context.assumptions) {
         given.extend(consequences(thm)?);
     }
-    for fact in context.chained.iter().chain(context.rules.with(Attribute::Simp)) {
+    let facts = context.chained.iter().chain(context.rules.with(Attribute::Simp));
+    for fact in facts.filter(|fact| context.depth == 0 || fact.is_unconditional()) {
         if let Some(thm) = attempt(fact.as_it_stands(context))? {
             given.extend(consequences(&thm)?);
         }
