@@ -12,8 +12,6 @@ pub(crate) enum Comparison {
     Below,
     AtMost,
     Equal,
-    AtLeast,
-    Above,
 }
 
 /// The result of optimising.
@@ -54,8 +52,6 @@ impl LinearProgram {
             Comparison::Below => &[(Side::Upper, -1)],
             Comparison::AtMost => &[(Side::Upper, 0)],
             Comparison::Equal => &[(Side::Lower, 0), (Side::Upper, 0)],
-            Comparison::AtLeast => &[(Side::Lower, 0)],
-            Comparison::Above => &[(Side::Lower, 1)],
         };
         for &(side, slope) in sides {
             let bound = Bound { value: Delta::new(bound.clone(), slope), reason: () };
@@ -110,9 +106,9 @@ mod tests {
     #[test]
     fn the_optimum_follows_new_constraints() {
         let (mut program, budget) = (LinearProgram::default(), Budget::default());
-        program.constrain(row(&[1, 2]), Comparison::AtLeast, 4.into());
+        program.constrain(row(&[-1, -2]), Comparison::AtMost, (-4).into());
         assert_eq!(program.minimise(row(&[1, 1]), &budget), Ok(Optimum::Unbounded));
-        program.constrain(row(&[2, 1]), Comparison::AtLeast, 5.into());
+        program.constrain(row(&[-2, -1]), Comparison::AtMost, (-5).into());
         let corner = Optimum::Finite(3.into(), vec![2.into(), 1.into()]);
         assert_eq!(program.minimise(row(&[1, 1]), &budget), Ok(corner));
         program.constrain(row(&[0, 1]), Comparison::Equal, 3.into());
@@ -125,7 +121,7 @@ mod tests {
     #[test]
     fn a_solution_keeps_clear_of_strict_bounds() {
         let mut program = LinearProgram::default();
-        program.constrain(row(&[3]), Comparison::Above, 0.into());
+        program.constrain(row(&[-3]), Comparison::Below, 0.into());
         program.constrain(row(&[3]), Comparison::AtMost, 1.into());
         let solution = program.solve(&Budget::default()).unwrap().unwrap();
         assert!(solution[0].sign().is_gt() && solution[0] <= Rational::from(3).inverse());

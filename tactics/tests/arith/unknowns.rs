@@ -12,7 +12,7 @@ fn after(term: Num, variable: Num, value: Num) -> Num {
 #[test]
 fn infinity_times_zero_is_zero() {
     let [x] = vars(Type::Nat, ["x"]);
-    proves(eq(0 * infinity(), 0));
+    proves(eq(Num::from(0) * infinity(), 0));
     proves(le(x, ind(lt(3, x)) * infinity() + 3));
     proves(eq(x * infinity(), ind(lt(0, x)) * infinity()));
     refutes(le(x, ind(lt(3, x)) * infinity() + 2));
