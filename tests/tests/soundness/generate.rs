@@ -11,7 +11,7 @@ fn grammar(kind: char) -> (&'static str, &'static str) {
     match kind {
         // Any number.
         'N' => (
-            "?F | ?F | ?U | inf | P | Q | S | T",
+            "?F | ?F | ?U | inf | P | Q | S | d | k | z",
             "?F | (+ ?N ?N) | (- ?N ?N) | (* ?N ?N) | (* ?F ?N ?F) | (min ?N ?N) | (max ?N ?N) | (max 0 ?N)
              | (if ?C ?N ?N) | (?W ?A ?N) | (bound_of ?N) | (at ?N ?V) | (let d ?N ?N.d) | (let z ?N ?N.z)
              | (least d ?M 0 ?N.d) | (call (def:it d S ?N!dS) ?N ?N) | (call (def:it k ?N!k) ?N)",
@@ -33,7 +33,7 @@ fn grammar(kind: char) -> (&'static str, &'static str) {
         'K' => ("0 | 1 | 2 | 1/2 | 1/4 | -1 | c | n", "?K | ?K | (bound_of ?N) | (finite (bound_of ?N))"),
         // A condition.
         'C' => (
-            "b | b | g | g | (not b) | (not g) | true | false | p | f | (< x 2)",
+            "b | b | g | g | (not b) | (not g) | true | false | p | f | (< x 2) | (< d 1) | (< 0 z)",
             "(not ?C) | (and ?C ?C) | (or ?C ?C) | (=> ?C ?C) | (= ?C ?C) | (?R ?N ?N) | (?R ?F ?F) | (?R ?I ?I)
              | (in ?N ?S) | (if ?C ?C ?C) | (always ?C) | (at ?C ?V) | (let f ?C ?C.f) | (forall f ?C.f)
              | (call (def:it f ?C!f) ?C) | (sound ?N)",
@@ -52,7 +52,7 @@ fn grammar(kind: char) -> (&'static str, &'static str) {
         ),
         // Any program.
         'A' => (
-            "skip | abort | ?V | ?V | ?V | A | X | X | Y | (tick 1) | (exec (select (set))) | (embed S (* 2 S) (* 2 S))",
+            "skip | abort | ?V | ?V | ?V | A | X | X | Y | (tick 1) | (tick d) | (exec (select (set))) | (embed S (* 2 S) (* 2 S))",
             "?O | (seq ?A ?A) | (seq ?V ?A) | (if ?C ?A ?A) | (coin ?N ?A ?A) | (coin 1/2 ?A ?A) | (demon ?A ?A)
              | (choose d ?S ?A.d) | (sample z ?S ?A.z) | (sample d ?S ?A.d) | (let d ?N ?A.d) | (tick ?N) | (exec ?M)
              | (while ?G ?A) | (mu X ?A.X) | (embed S ?E.S ?E.S) | (call (def:it d X ?A!dX) ?N ?A)
@@ -123,11 +123,16 @@ impl Generator {
         };
         let [leaves, compounds] = &FORMS[&hole.chars().next().unwrap()];
         let forms = if depth == 0 || compounds.is_empty() { leaves } else { compounds };
+        // A binder tests little unless its name is used, so draw again a few times if it is not.
+        let mut draws = if depth == 0 && !scope.is_empty() { self.random.u8(..12) } else { 0 };
         let form = loop {
             let (form, names) = &forms[self.random.usize(..forms.len())];
-            if names.chars().all(|name| scope.contains(name) || self.names.contains(name)) {
+            let is_usable =
+                names.chars().all(|name| scope.contains(name) || self.names.contains(name));
+            if is_usable && (draws == 0 || names.chars().any(|name| scope.contains(name))) {
                 break form;
             }
+            draws = draws.saturating_sub(1);
         };
         fill(form, |inner| {
             let less = 1 + u8::from(self.random.u8(..4) == 0);

@@ -90,6 +90,7 @@ fn equality() {
 fn meaning_of_operators() {
     let lets = ["(let d ?N ?N.d)", "(let f ?C ?C.f)", "(let z ?N ?A.z)", "(let d ?N ?M.d)"];
     axiom("meaning", 100, &lets);
+    axiom("meaning", 100, &["(let d [?G] (at ?N.d ?V.d))", "(at (at (+ Q ?N) ?V1) ?V2)"]);
     axiom(
         "meaning",
         100,
@@ -137,6 +138,7 @@ fn structural() {
     axiom("wp_eval", 200, &["(?W (exec ?M) ?N)"]);
     let choices = ["(?W (choose d ?S ?A.d) ?N); ?K", "(?W (sample z ?S ?A.z) ?N); 3"];
     axiom("wp_choice", 200, &choices);
+    axiom("wp_choice", 100, &["(?W (sample d (set [?G] ?I1 ?I2) (seq ?V ?A.d)) ?N); 0"]);
     axiom("wp_choice", 100, &["(least d (select ?S) 0 ?N.d); 3"]);
     inference("wp_mono", "(<= ?N1 ?N2) // (?W ?A ?N1)");
 }

@@ -8,11 +8,11 @@ use crate::harness::States::{Finite, Mixed};
 use crate::harness::{conclusive, confirm};
 use crate::support::{number, store, term};
 
-/// The starts that fix b and g, as far as the machine has them, and that try to fix P.
+/// The starts that fix b and g, as far as the machine has them, and that try to fix Q.
 fn starts(generator: &mut Generator, machine: &Machine) -> Vec<Term> {
     let start = |values: [bool; 2]| {
         let fixed = [("b", values[0].to_string()), ("g", values[1].to_string())].into_iter();
-        let others = ["x", "y", "i", "r", "n", "P"].map(|name| (name, generator.instance("?K")));
+        let others = ["x", "y", "i", "r", "n", "Q"].map(|name| (name, generator.instance("?K")));
         let fixed = fixed.chain(others.into_iter().filter(|(_, value)| number(value).is_some()));
         let fixed = fixed.filter(|(name, _)| machine.slots.contains_key(&term(name)));
         store().join(Op::And, fixed.map(|(name, value)| term(name).equals(&term(&value))))
@@ -84,6 +84,7 @@ fn loops() {
         for template in [
             "(wp (while ?G (seq ?O (:= b b g g))) ?U)",
             "(wlp (while ?G (seq ?O (:= b b g g))) ?U)",
+            "(?W (while ?G (demon ?O (:= b b g g))) ?U)",
             "(wp (while ?G (seq (tick ?U1) (seq ?O (:= b b g g)))) ?U)",
             "(?W (while ?G1 (seq (while ?G2 ?O1) (seq ?O2 (:= b b g g)))) ?U)",
         ] {
@@ -94,7 +95,10 @@ fn loops() {
 
 #[test]
 fn straight_programs() {
-    conclusive(300, Mixed, |generator, model| {
-        trial(generator, model, "(?W (seq ?A1 (seq ?A2 (:= b b g g))) ?N)", Bound::Exact)
-    });
+    for template in [
+        "(?W (seq ?A1 (seq ?A2 (:= b b g g))) ?N)",
+        "(wp (:= b (not b) g (not g)) [(or ?G (< Q 1))])",
+    ] {
+        conclusive(300, Mixed, |generator, model| trial(generator, model, template, Bound::Exact));
+    }
 }

@@ -30,8 +30,9 @@ fn the_normal_form_has_the_same_value() {
 
 #[test]
 fn the_shape_tells_the_truth() {
-    conclusive(3000, Mixed, |generator, model| {
-        let Some(term) = well_formed(&generator.instance("?N")) else { return false };
+    conclusive(4000, Mixed, |generator, model| {
+        let template = generator.random.choice(["?N", "?N", "?F", "(% ?F ?I)"]).unwrap();
+        let Some(term) = well_formed(&generator.instance(template)) else { return false };
         let values = model.states().iter().map(|state| model.number(&term, state));
         let Ok(values) = values.collect::<Result<Vec<_>, _>>() else { return false };
         for value in &values {
