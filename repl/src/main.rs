@@ -8,15 +8,15 @@ mod outcome;
 mod output;
 mod render;
 
+use std::process::ExitCode;
+
 use clap::Parser;
 
-use outcome::{Exit, Problem};
+use outcome::Problem;
 
-fn main() {
+fn main() -> ExitCode {
     let command = cli::Cli::parse().into_command();
-    // Ending the process from within saves freeing every term one by one.
-    let run = || std::process::exit(commands::run(command).unwrap_or_else(Problem::tell).code());
-    let Err(error) = pgcl_theories::with_large_stack::<()>(run) else { return };
-    Problem::new(format!("cannot start a thread: {error}")).tell();
-    std::process::exit(Exit::Error.code());
+    let outcome = pgcl_theories::with_large_stack(|| commands::run(command))
+        .unwrap_or_else(|error| Err(Problem::new(format!("cannot start a thread: {error}"))));
+    ExitCode::from(outcome.unwrap_or_else(Problem::tell) as u8)
 }

@@ -11,15 +11,9 @@ pub type Result<T> = std::result::Result<T, Problem>;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Exit {
-    Success,
-    Unproved,
-    Error,
-}
-
-impl Exit {
-    pub fn code(self) -> i32 {
-        self as i32
-    }
+    Success = 0,
+    Unproved = 1,
+    Error = 2,
 }
 
 #[derive(Debug)]

@@ -41,7 +41,7 @@ pub fn hanging(text: &str, columns: usize) -> String {
 /// `name: statement`, or the statement on lines of its own if it needs several.
 pub fn named(name: &str, statement: &str) -> String {
     let separator = if statement.contains('\n') { "\n  " } else { " " };
-    format!("{STRONG}{name}{STRONG:#}:{separator}{}", hanging(statement, 2))
+    format!("{STRONG}{}{STRONG:#}:{separator}{}", inert(name), hanging(statement, 2))
 }
 
 /// The status, name and statement of a lemma.
@@ -53,9 +53,14 @@ pub fn verdict(report: &Report) -> String {
 
 /// The verdict, with what was found or what went wrong below it.
 pub fn report(report: &Report) -> String {
-    let found = report.found.iter().map(|found| format!("found: {}", hanging(found, 7)));
-    let details = found.chain(explanation(report));
+    let methods = report.found.iter().map(|method| found(method));
+    let details = methods.chain(explanation(report));
     verdict(report) + &details.map(|it| hanging(&format!("\n{it}"), MARGIN)).collect::<String>()
+}
+
+/// A method that a search found, ready to paste.
+pub fn found(method: &str) -> String {
+    format!("found: by ({method})")
 }
 
 /// Why a lemma is not proved.

@@ -1,5 +1,4 @@
 //! Reading, elaborating, printing and checking theory files and traces.
-#![allow(dead_code)]
 
 mod check;
 mod diagnostic;

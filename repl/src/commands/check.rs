@@ -1,6 +1,7 @@
 //! `pgcl check`
 
 use std::io::{self, IsTerminal};
+use std::mem::ManuallyDrop;
 use std::ops::ControlFlow;
 use std::time::{Duration, Instant};
 
@@ -14,10 +15,12 @@ use crate::output;
 use crate::render::{self, FAINT, STRONG};
 
 pub fn run(arguments: &Check) -> Result<Exit> {
+    let checker = || Checker::new(options(arguments));
     if arguments.watch {
-        return watch::run(&arguments.paths, || check_once(arguments).map(drop));
+        return watch::run(&arguments.paths, || check_once(&checker(), arguments).map(drop));
     }
-    check_once(arguments)
+    // The process is about to end, which frees the theories faster than dropping them would.
+    check_once(&ManuallyDrop::new(checker()), arguments)
 }
 
 fn options(arguments: &Check) -> Options {
@@ -29,7 +32,7 @@ fn options(arguments: &Check) -> Options {
     options
 }
 
-fn check_once(arguments: &Check) -> Result<Exit> {
+fn check_once(checker: &Checker, arguments: &Check) -> Result<Exit> {
     arguments.trace.as_deref().map(trace::check_destination).transpose()?;
     let started = Instant::now();
     let mut listener = Listener {
@@ -40,7 +43,7 @@ fn check_once(arguments: &Check) -> Result<Exit> {
         progress: io::stderr().is_terminal().then(progress_bar),
     };
     let mut outcome = Ok(());
-    Checker::new(options(arguments)).check(&arguments.paths, |event| {
+    checker.check(&arguments.paths, |event| {
         outcome = listener.hear(event);
         if outcome.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
     });

@@ -1,6 +1,7 @@
 //! Runs what the user enters, and keeps the earlier states for `undo`.
 
-use std::path::Path;
+use std::ops::Range;
+use std::path::{Path, PathBuf};
 
 use pgcl_theories::{Checker, Command, Report, Response, Session, Source};
 
@@ -18,6 +19,8 @@ pub struct Prover {
     /// The latest entry of theory text and the length of the history before it, since the next
     /// line may turn out to continue it.
     latest: Option<(Source, usize)>,
+    /// The file loaded last, and the part of the history that it made.
+    loaded: Option<(PathBuf, Range<usize>)>,
     errors: usize,
     has_quit: bool,
 }
@@ -38,6 +41,7 @@ impl Prover {
             state: State { session: checker.session(), tally: Tally::default(), setback: None },
             history: Vec::new(),
             latest: None,
+            loaded: None,
             errors: 0,
             has_quit: false,
         }
@@ -73,7 +77,7 @@ impl Prover {
     pub fn enter(&mut self, entry: &Source, confirm: Confirm) -> Result<()> {
         let latest = self.latest.take();
         if let Some((word, rest)) = entries::own_command(entry.text()) {
-            return self.own_command(word, rest, entry, confirm);
+            return self.own_command(word, rest, confirm);
         }
         let mut entry = entry.clone();
         if let Some((before, length)) = latest.filter(|_| !entries::starts_command(entry.text())) {
@@ -89,8 +93,11 @@ impl Prover {
             let is_last = index + 1 == commands.len();
             let is_stuck = self.state.setback.is_some();
             match self.execute(command, is_last) {
-                // The rest of a piped proof is out of step after a failure, but not ill-formed.
-                Err(Problem::Input(_)) if is_stuck && command.is_step() && !self.is_at_terminal => {
+                // The rest of a piped proof is out of step after a failure, which is told but not counted.
+                Err(problem @ Problem::Input(_))
+                    if is_stuck && command.is_step() && !self.is_at_terminal =>
+                {
+                    problem.tell();
                 }
                 Ok(false) if self.is_at_terminal => break,
                 other => drop(other?),
@@ -117,9 +124,7 @@ impl Prover {
             Response::Finished(report) => self.conclude(&report, false)?,
             Response::Stepped { found } => {
                 self.state.setback.take_if(|_| self.is_at_terminal);
-                for found in found {
-                    output::print(format!("found: {}", render::hanging(&found, 7)))?;
-                }
+                found.iter().try_for_each(|method| output::print(render::found(method)))?;
                 if shows_goals {
                     output::print(queries::proof_state(self.session()))?;
                 }
@@ -164,13 +169,7 @@ impl Prover {
         Ok(self.state.tally.exit())
     }
 
-    fn own_command(
-        &mut self,
-        word: &str,
-        rest: &str,
-        entry: &Source,
-        confirm: Confirm,
-    ) -> Result<()> {
+    fn own_command(&mut self, word: &str, rest: &str, confirm: Confirm) -> Result<()> {
         let argument = rest.split('#').next().unwrap_or_default().trim();
         match word {
             "help" => output::print(help::about(argument)?),
@@ -184,13 +183,14 @@ impl Prover {
                 self.has_quit = true;
                 Ok(())
             }
-            _ => queries::answer(self.session(), word, rest, entry),
+            _ => queries::answer(self.session(), word, rest),
         }
     }
 
     fn go_back_to(&mut self, length: usize) -> Option<Command> {
         let (command, state) = self.history.drain(length.min(self.history.len())..).next()?;
         self.state = state;
+        self.loaded = None;
         Some(command)
     }
 
@@ -219,26 +219,26 @@ impl Prover {
         }
     }
 
-    /// Runs a file's commands as if they were typed, going on after a lemma that fails.
+    /// Runs a file's commands as if they were typed. If loading the same file was the last thing
+    /// done, this takes its place.
     pub fn load(&mut self, file: &Path) -> Result<()> {
+        let commands = self.checker.read(file)?;
+        let place = file.canonicalize().unwrap_or_else(|_| file.to_owned());
+        if let Some((loaded, made)) = &self.loaded
+            && *loaded == place
+            && made.end == self.history.len()
+        {
+            self.go_back_to(made.start);
+        }
         if let Some(lemma) = self.session().open_lemma() {
             return Err(Problem::new(format!(
                 "finish `{lemma}` first, or take it back with `undo lemma`"
             )));
         }
         let start = self.history.len();
-        for command in self.checker.read(file)? {
-            let is_passed_over = match command.is_step() {
-                true => self.state.setback.is_some(),
-                false => command.is_header() && start > 0,
-            };
-            if self.checker.is_interrupted() {
-                return Err(Problem::new("interrupted; the file is loaded up to here"));
-            }
-            if !is_passed_over {
-                self.execute(&command, false)?;
-            }
-        }
+        let outcome = self.execute_all(&commands);
+        self.loaded = Some((place, start..self.history.len()));
+        outcome?;
         output::print(format!(
             "{FAINT}loaded {}{FAINT:#}",
             render::inert(&file.display().to_string())
@@ -249,6 +249,23 @@ impl Prover {
             }
             _ => Ok(()),
         }
+    }
+
+    /// Goes on after a lemma that fails, as `check` does.
+    fn execute_all(&mut self, commands: &[Command]) -> Result<()> {
+        for command in commands {
+            if self.checker.is_interrupted() {
+                return Err(Problem::new("interrupted; the file is loaded up to here"));
+            }
+            let is_passed_over = match command.is_step() {
+                true => self.state.setback.is_some(),
+                false => command.is_header() && !self.history.is_empty(),
+            };
+            if !is_passed_over {
+                self.execute(command, false)?;
+            }
+        }
+        Ok(())
     }
 
     fn save(&mut self, file: &Path, confirm: Confirm) -> Result<()> {

@@ -12,10 +12,10 @@ use crate::render::{self, FAINT};
 /// The most facts that `find` lists.
 const MOST_FOUND: usize = 50;
 
-/// Answers the command `word`, whose arguments `rest` are the end of `entry`.
-pub fn answer(session: &Session, word: &str, rest: &str, entry: &Source) -> Result<()> {
+/// Answers the command `word`, whose arguments are `rest`.
+pub fn answer(session: &Session, word: &str, rest: &str) -> Result<()> {
     let words: Vec<&str> = rest.split('#').next().unwrap_or_default().split_whitespace().collect();
-    let source = |text: &str| Source::new(entry.name(), text.trim());
+    let source = |text: &str| Source::new(format!("<{word}>"), text.trim());
     let usage = || Problem::new(format!("`{word}` needs other arguments; see `help {word}`"));
     match (word, words.as_slice()) {
         ("goals", []) if session.open_lemma().is_none() => output::print("no proof is open"),

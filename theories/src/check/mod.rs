@@ -10,13 +10,13 @@ use std::collections::HashMap;
 use std::num::NonZeroUsize;
 use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
 use pgcl_kernel::Store;
 
 use crate::diagnostic::{Diagnostic, Result};
-use crate::session::{Command, Obligation, Origin, Session, Theory};
+use crate::session::{Command, Obligation, Origin, Session, Theory, Version};
 use crate::source::Source;
 use crate::{PgclOptions, pgcl_to_theory};
 pub use files::find_files;
@@ -101,6 +101,7 @@ struct Shared {
 /// A theory that has been read without error. Its proofs run when they are first needed.
 pub(crate) struct Planned {
     pub(crate) theory: Theory,
+    pub(crate) version: Version,
     pub(crate) obligations: Vec<Obligation>,
 }
 
@@ -174,14 +175,22 @@ impl Checker {
         Ok(self.plan(&Origin::File(file.to_owned()), &[])?.obligations.clone())
     }
 
+    /// Forgets the theories that have been read, but for those to `keep`.
+    pub(crate) fn retain(&self, keep: impl Fn(&Planned) -> bool) {
+        self.theories().retain(|_, planned| keep(planned));
+    }
+
+    fn theories(&self) -> MutexGuard<'_, HashMap<Origin, Arc<Planned>>> {
+        self.0.theories.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
     /// The theory from `origin`, which is read for the sake of `importers` unless it is known.
     pub(crate) fn plan(&self, origin: &Origin, importers: &[Origin]) -> Result<Arc<Planned>> {
-        let theories = || self.0.theories.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Some(known) = theories().get(origin) {
+        if let Some(known) = self.theories().get(origin) {
             return Ok(known.clone());
         }
         let planned = Arc::new(Session::plan_theory(self, origin, importers)?);
         // Of two threads that read one file at once, the later adopts what the earlier made.
-        Ok(theories().entry(origin.clone()).or_insert(planned).clone())
+        Ok(self.theories().entry(origin.clone()).or_insert(planned).clone())
     }
 }

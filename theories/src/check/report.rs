@@ -44,7 +44,7 @@ pub struct Report {
     pub status: Status,
     /// Its claim, after its `assumes` if it has any.
     pub statement: String,
-    /// What the searches found, as proof text.
+    /// What the searches found, as methods to paste.
     pub found: Vec<String>,
     /// If it is admitted: the lemmas whose `sorry` or failure it rests on, maybe itself.
     pub rests_on: Vec<String>,

@@ -101,7 +101,7 @@ impl Attempt {
         budget: &Budget,
     ) -> std::result::Result<Self, Setback> {
         let mut next = self.clone();
-        let (store, rules) = (self.statement.scope.store(), &self.sources.rules.get().rules);
+        let (store, rules) = (self.statement.scope.store(), &self.sources.rules);
         let outcome = Context::new(store, budget, &step.assumptions, rules).and_then(|context| {
             budget.spend(1)?;
             next.perform(&step.action, &context)?;
@@ -165,7 +165,12 @@ impl Attempt {
 
     /// Ends the proof of the innermost claim, and hands its theorem to whatever encloses it.
     fn close(&mut self, context: &Context) -> Result<()> {
-        let theorem = self.level.proof.finish(context)?;
+        let theorem =
+            self.level.proof.finish(context).map_err(|error| match (error, self.goals()) {
+                // The goal is shown below the reason anyway.
+                (Error::Failed(_), [_]) => failed("the proof ends with a goal still open"),
+                (error, _) => error,
+            })?;
         let Some(outer) = self.outer.peek().cloned() else {
             self.check_against_statement(&theorem)?;
             self.theorem = Some(theorem);

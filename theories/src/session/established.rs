@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use pgcl_kernel::{Term, Thm};
 use pgcl_tactics::{Attribute, Fact, Rules};
-use rpds::{RedBlackTreeMapSync, RedBlackTreeSetSync, VectorSync};
+use rpds::{ListSync, RedBlackTreeMapSync, RedBlackTreeSetSync, VectorSync};
 
 use super::later::Later;
 use crate::check::{Event, Report};
@@ -37,7 +37,7 @@ pub(crate) struct Obligation(pub(super) Later<Established>);
 impl Obligation {
     /// Does the work, and returns what the user is to hear of it.
     pub(crate) fn settle(&self) -> Option<Event> {
-        let established = self.0.get();
+        let established = self.0.get()?;
         match &established.report {
             Some(report) => Some(Event::Lemma(Box::new(report.clone()))),
             None => established.facts.as_ref().err().cloned().map(Event::Error),
@@ -86,14 +86,14 @@ impl Declared {
         self.declarations.push_back_mut(declaration.clone());
         let before = self.rules.clone();
         self.rules = Later::new(move || {
-            let (mut set, established) = (before.get().clone(), declaration.established.get());
+            let (mut set, established) = (before.get()?.clone(), declaration.established.get()?);
             for fact in established.facts.iter().flatten() {
                 set.rules.declare(declaration.attribute, fact.clone());
             }
             for (claim, lemma) in &established.admissions {
                 set.admissions.insert_mut(claim.clone(), lemma.clone());
             }
-            set
+            Some(set)
         });
     }
 
@@ -112,32 +112,36 @@ impl Declared {
 /// The declared rules and the named facts that a proof or a derivation draws on.
 #[derive(Clone)]
 pub(super) struct Sources {
-    pub(super) rules: Later<RuleSet>,
-    pub(super) facts: rpds::ListSync<Later<Established>>,
+    pending: Later<RuleSet>,
+    /// Empty until [`Self::await_facts`].
+    pub(super) rules: Rules,
+    /// Those of the facts awaited so far that have any.
+    admissions: ListSync<Admissions>,
 }
 
 impl Sources {
     pub(super) fn new(declared: &Declared) -> Self {
-        Self { rules: declared.rules.clone(), facts: rpds::ListSync::default() }
+        let pending = declared.rules.clone();
+        Self { pending, rules: Rules::default(), admissions: ListSync::default() }
     }
 
     /// Works out these facts and the rules. That comes before a search starts its clock.
-    pub(super) fn await_facts(&mut self, facts: &[Later<Established>]) {
-        self.rules.get();
+    pub(super) fn await_facts(&mut self, facts: &[Later<Established>]) -> Option<()> {
+        self.rules = self.pending.get()?.rules.clone();
         for fact in facts {
-            fact.get();
-            self.facts.push_front_mut(fact.clone());
+            let admissions = &fact.get()?.admissions;
+            if !admissions.is_empty() {
+                self.admissions.push_front_mut(admissions.clone());
+            }
         }
+        Some(())
     }
 
     /// The admissions of the sources that the theorems rest on.
     pub(super) fn admissions<'a>(&self, theorems: impl IntoIterator<Item = &'a Thm>) -> Admissions {
-        let tables = self.facts.iter().map(|fact| &fact.get().admissions);
-        let tables: Vec<_> =
-            tables.chain([&self.rules.get().admissions]).filter(|it| !it.is_empty()).collect();
-        let blame = |claim: &Term| {
-            Some((claim.clone(), tables.iter().find_map(|it| it.get(claim))?.clone()))
-        };
+        let tables = || self.admissions.iter().chain(self.pending.peek().map(|it| &it.admissions));
+        let blame =
+            |claim: &Term| Some((claim.clone(), tables().find_map(|it| it.get(claim))?.clone()));
         theorems.into_iter().flat_map(Thm::sorries).filter_map(blame).collect()
     }
 }

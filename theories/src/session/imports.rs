@@ -20,6 +20,13 @@ pub(crate) enum Origin {
     Shipped(&'static str),
 }
 
+/// A theory's file as it was when it was read.
+#[derive(Clone, PartialEq, Eq)]
+pub(crate) struct Version {
+    pub(super) origin: Origin,
+    pub(super) fingerprint: u64,
+}
+
 impl Origin {
     fn describe(&self) -> String {
         match self {
@@ -53,25 +60,48 @@ impl Session {
             if error.position().is_some() { error } else { at_name(error.message().to_owned()) }
         })?;
         let theory = &imported.theory;
-        let own = (&theory.scope.theory().to_owned(), &origin);
-        for (theory, origin) in theory.imported.iter().chain([own]) {
-            // Names are qualified by their theory, so two theories of one name would mix theirs up.
-            let rival = match self.theory.imported.get(theory) {
-                Some(known) => (known != origin).then(|| known.describe()),
-                None => (theory == self.theory.scope.theory()).then(|| "this one".to_owned()),
-            };
-            if let Some(rival) = rival {
-                let origin = origin.describe();
-                let message = format!("two theories are called `{theory}`: {origin} and {rival}");
-                return Err(at_name(message).with_help("give one of them another name"));
-            }
-            self.theory.imported.insert_mut(theory.clone(), origin.clone());
+        let own = (&theory.scope.theory().to_owned(), &imported.version);
+        for (name, version) in theory.imported.iter().chain([own]) {
+            self.check_compatible(name, version).map_err(at_name)?;
+            self.theory.imported.insert_mut(name.clone(), version.clone());
+        }
+        if self.theory.lemmas.is_empty() {
+            self.theory.lemmas = theory.lemmas.clone();
+        } else {
+            let new = theory.lemmas.iter().filter(|lemma| !self.theory.facts.knows(lemma));
+            self.theory.lemmas.extend(new.cloned());
         }
         self.theory.scope.import(&theory.scope);
         self.theory.facts.import(&theory.facts);
         self.theory.conditions.import(&theory.conditions);
         self.theory.declared.import(&theory.declared);
         Ok(())
+    }
+
+    /// Names are qualified by their theory, so two theories of one name would mix theirs up.
+    fn check_compatible(&self, name: &str, version: &Version) -> std::result::Result<(), String> {
+        let file = version.origin.describe();
+        let rival = match self.theory.imported.get(name) {
+            _ if self.importers.contains(&version.origin) => {
+                return Err(format!("the imports form a cycle through {file}"));
+            }
+            Some(known) if known == version => return Ok(()),
+            Some(known) if known.origin == version.origin => {
+                return Err(format!("{file} has changed since it was imported"));
+            }
+            Some(known) => known.origin.describe(),
+            None if name == self.theory.scope.theory() => "this one".to_owned(),
+            None => return Ok(()),
+        };
+        Err(format!("two theories are called `{name}`, {file} and {rival}; rename one"))
+    }
+
+    /// Lets the next import see the edits made since its file was last read.
+    pub(super) fn forget_other_theories(&self) {
+        let imported = &self.theory.imported;
+        self.checker.retain(|planned| {
+            imported.get(planned.theory.scope.theory()) == Some(&planned.version)
+        });
     }
 }
 

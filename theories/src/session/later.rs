@@ -2,18 +2,20 @@
 
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
-type Recipe<T> = Box<dyn FnOnce() -> T + Send>;
+type Recipe<T> = Box<dyn Fn() -> Option<T> + Send>;
 
 /// A value may wait only for values made before it, so threads never wait in a circle.
 pub(super) struct Later<T>(Arc<Cell<T>>);
 
 struct Cell<T> {
     value: OnceLock<Box<T>>,
+    /// Locked while it runs, and dropped once it has given the value.
     recipe: Mutex<Option<Recipe<T>>>,
 }
 
 impl<T> Later<T> {
-    pub(super) fn new(recipe: impl FnOnce() -> T + Send + 'static) -> Self {
+    /// The recipe gives nothing if the user interrupts it, and is then run again when next needed.
+    pub(super) fn new(recipe: impl Fn() -> Option<T> + Send + 'static) -> Self {
         Self(Arc::new(Cell { value: OnceLock::new(), recipe: Mutex::new(Some(Box::new(recipe))) }))
     }
 
@@ -21,11 +23,17 @@ impl<T> Later<T> {
         Self(Arc::new(Cell { value: Box::new(value).into(), recipe: Mutex::default() }))
     }
 
-    pub(super) fn get(&self) -> &T {
-        self.0.value.get_or_init(|| {
-            let recipe = self.0.recipe.lock().unwrap_or_else(PoisonError::into_inner).take();
-            Box::new(recipe.expect("a recipe is gone only if it panicked")())
-        })
+    /// The value, unless the user interrupts the work on it.
+    pub(super) fn get(&self) -> Option<&T> {
+        if self.peek().is_none() {
+            let mut recipe = self.0.recipe.lock().unwrap_or_else(PoisonError::into_inner);
+            if let Some(compute) = recipe.as_ref() {
+                let value = Box::new(compute()?);
+                self.0.value.get_or_init(|| value);
+                *recipe = None;
+            }
+        }
+        self.peek()
     }
 
     /// The value, if it has been computed.

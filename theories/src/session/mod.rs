@@ -23,10 +23,12 @@ mod whole;
 
 use std::sync::Arc;
 
+use pgcl_tactics::Stop;
 use rpds::VectorSync;
 
 use crate::check::{Checker, Report, Status};
 use crate::diagnostic::{Diagnostic, Result};
+use crate::source::Span;
 use crate::syntax::ast::{self, CommandKind};
 use attempt::Attempt;
 pub use command::Command;
@@ -34,7 +36,7 @@ pub use distribution::{Distribution, Outcome};
 pub(crate) use established::Obligation;
 use established::{Established, Sources};
 pub use evaluate::Value;
-pub(crate) use imports::Origin;
+pub(crate) use imports::{Origin, Version};
 use later::Later;
 use outline::{Action, Outline};
 pub use query::ShownFact;
@@ -81,7 +83,7 @@ pub enum Response {
     Facts(Vec<ShownFact>),
     /// A proof has begun or advanced; see [`Session::goals`].
     Stepped {
-        /// What the step's searches found, as proof text.
+        /// What the step's searches found, as methods to paste.
         found: Vec<String>,
     },
     /// The step failed or refuted the lemma. The proof stays open as it was.
@@ -132,7 +134,7 @@ impl Session {
         let OpenLemma { attempt, setback, .. } = self.open.take()?;
         let established = setback.unwrap_or_else(|| Later::ready(self.judge.conclude(&attempt)));
         self.theory.add_lemma(&attempt.statement, &established);
-        established.get().report.clone()
+        established.get()?.report.clone()
     }
 
     fn run(&mut self, command: &Command) -> Result<Response> {
@@ -146,9 +148,12 @@ impl Session {
                 Ok(Response::Stepped { found: Vec::new() })
             }
             (kind, None) => {
+                if let CommandKind::Imports(_) = kind {
+                    self.forget_other_theories();
+                }
                 let mut shown = Vec::new();
                 for derived in self.extend(command)? {
-                    let facts = derived.get().facts.clone()?;
+                    let facts = derived.get().ok_or_else(interrupted)?.facts.clone()?;
                     if let CommandKind::Lemmas { name, .. } = kind {
                         shown.extend(self.show_all(&name.text, &facts));
                     }
@@ -185,7 +190,7 @@ impl Session {
             Ok(attempt) if outline.is_complete() => {
                 let established = Later::ready(self.judge.conclude(&attempt));
                 self.theory.add_lemma(&attempt.statement, &established);
-                report(established.get()).map(Response::Finished)
+                established.get().and_then(report).map(Response::Finished)
             }
             Ok(attempt) => {
                 let found =
@@ -240,12 +245,12 @@ impl Session {
     }
 }
 
+fn interrupted() -> Diagnostic {
+    Diagnostic::new(Stop::Interrupted.to_string())
+}
+
 /// The error for a proof that stops short, at the command that follows it if there is one.
-fn unfinished(
-    statement: &Statement,
-    outline: &Outline,
-    next: Option<crate::source::Span>,
-) -> Diagnostic {
+fn unfinished(statement: &Statement, outline: &Outline, next: Option<Span>) -> Diagnostic {
     let message = format!("the proof of `{}` is not finished", statement.name);
     Diagnostic::at(next.unwrap_or(statement.span), message).with_help(outline.expectation())
 }

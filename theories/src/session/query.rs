@@ -3,19 +3,17 @@
 use pgcl_kernel::{Op, Term};
 use pgcl_tactics::{Attribute, Context, Fact};
 
-use super::Session;
 use super::conditions::subterms;
 use super::established::{Entry, Sources};
-use super::plan::{ASSUMPTIONS, Planner};
+use super::plan::{ASSUMPTIONS, CALCULATION, Planner, THIS};
 use super::realize::{Locals, Realizer};
 use super::statement::{print, print_sequent};
 use super::verdict::contained;
+use super::{Session, interrupted};
 use crate::check::Status;
 use crate::diagnostic::{Diagnostic, Result};
-use crate::forms::unqualified;
 use crate::source::Source;
 use crate::syntax::Parser;
-use crate::syntax::ast::ExprKind;
 use crate::trace::{Detail, Lemma, Tree};
 
 /// A fact or a rule, printed.
@@ -49,13 +47,20 @@ impl Session {
         self.open.iter().flat_map(|open| open.attempt.goals()).map(|it| self.print(it)).collect()
     }
 
-    /// The assumptions of the open proof, its calculation, and the facts for its next method.
+    /// The assumptions of the open proof, its calculation, and its latest or chained facts.
     pub fn facts_at_hand(&self) -> Vec<ShownFact> {
         let Some(attempt) = self.open.as_ref().map(|open| &open.attempt) else { return Vec::new() };
         let assumed = attempt.locals().get(ASSUMPTIONS).map_or(&[][..], Vec::as_slice);
-        let calculation = attempt.calculation().map(|fact| self.show("calculation", fact));
+        let calculation = attempt.calculation().map(|fact| self.show(CALCULATION, fact));
+        let latest = attempt.locals().get(THIS).filter(|_| attempt.chained().is_empty());
+        let latest = latest.into_iter().flat_map(|facts| self.show_all(THIS, facts));
         let chained = attempt.chained().iter().map(|fact| self.show("using", fact));
-        self.show_all(ASSUMPTIONS, assumed).into_iter().chain(calculation).chain(chained).collect()
+        self.show_all(ASSUMPTIONS, assumed)
+            .into_iter()
+            .chain(calculation)
+            .chain(latest)
+            .chain(chained)
+            .collect()
     }
 
     /// The names of the variables, params and definitions.
@@ -81,8 +86,8 @@ impl Session {
             planner.locals = open.map(|open| open.outline.names()).unwrap_or_default();
             let plan = planner.fact(&fact).map_err(|error| error.in_source(source))?;
             let mut sources = Sources::new(&self.theory.declared);
-            sources.await_facts(&planner.needs.facts);
-            let rules = &sources.rules.get().rules;
+            sources.await_facts(&planner.needs.facts).ok_or_else(interrupted)?;
+            let rules = &sources.rules;
             let facts = self.judge.monitor.run(|budget| {
                 let context = Context::new(self.checker.store(), budget, assumptions, rules)?;
                 contained(|| Realizer { locals: &locals, context: &context }.fact(&plan))
@@ -106,8 +111,8 @@ impl Session {
         }
         for declaration in &self.theory.declared.declarations {
             let name = format!("{}[{}]", declaration.label, attribute_name(declaration.attribute));
-            if let Some(Ok(facts)) = is_wanted(&name).then(|| &declaration.established.get().facts)
-            {
+            let established = is_wanted(&name).then(|| declaration.established.get()).flatten();
+            if let Some(Ok(facts)) = established.map(|established| &established.facts) {
                 shown.extend(self.show_all(&name, facts));
             }
         }
@@ -127,6 +132,9 @@ impl Session {
         };
         let mut found = Vec::new();
         for (name, facts) in named.chain(Fact::BUILTIN_NAMES.iter().map(builtin)) {
+            if self.checker.is_interrupted() {
+                return Err(interrupted());
+            }
             let matches = |fact: &Fact| criteria.iter().all(|it| self.meets(it, name, fact));
             if facts.iter().any(matches) {
                 found.extend(self.show_all(name, &facts));
@@ -152,13 +160,8 @@ impl Session {
             let mut parser = Parser::new(&source);
             let expr = parser.expression()?;
             parser.finish()?;
-            let word = if let ExprKind::Name(name) = &expr.kind {
-                Some(name.text.to_lowercase())
-            } else {
-                None
-            };
             criteria.push(Criterion {
-                word,
+                word: None,
                 term: Some(self.theory.scope.term(&source, &expr, None)?),
             });
         }
@@ -192,7 +195,7 @@ impl Session {
         let Entry::Established(established) = entry else {
             return Err(at_name(format!("`{}` is a definition and has no proof", written.text)));
         };
-        let lemma = match &established.get().report {
+        let lemma = match &established.get().ok_or_else(interrupted)?.report {
             Some(report) if report.status != Status::Failed => report.to_traced(),
             Some(_) => return Err(at_name(format!("the proof of `{}` failed", written.text))),
             None => {
@@ -207,15 +210,12 @@ impl Session {
 
     /// The lemmas that have been worked out, which include all that a finished proof uses.
     fn settled_lemmas(&self) -> Vec<Lemma> {
-        let Self { theory, .. } = self;
-        let is_imported = |name: &str| theory.scope.qualify(unqualified(name)) != name;
-        let imported = theory.facts.iter().filter(|(name, _)| is_imported(name)).map(|(_, it)| it);
-        let own = theory.lemmas.iter().filter_map(|name| theory.facts.get(name));
+        let lemmas = self.theory.lemmas.iter().filter_map(|name| self.theory.facts.get(name));
         let traced = |entry: &Entry| match entry {
             Entry::Established(it) => Some(it.peek()?.report.as_ref()?.to_traced()),
             Entry::Definition(_) => None,
         };
-        imported.chain(own).filter_map(traced).collect()
+        lemmas.filter_map(traced).collect()
     }
 
     pub(super) fn show_all(&self, name: &str, facts: &[Fact]) -> Vec<ShownFact> {

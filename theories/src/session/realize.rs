@@ -1,6 +1,6 @@
 //! From planned facts and methods to those of the tactics.
 
-use pgcl_tactics::{Context, Error, Fact, Method, Result};
+use pgcl_tactics::{Context, Error, Fact, Message, Method, Piece, Result, Stop};
 use rpds::RedBlackTreeMapSync;
 
 use super::established::Entry;
@@ -15,16 +15,18 @@ pub(super) struct Realizer<'a> {
 }
 
 pub(super) fn failed(reason: &str) -> Error {
-    Error::Failed(pgcl_tactics::Message(vec![pgcl_tactics::Piece::Text(reason.into())]))
+    Error::Failed(Message(vec![Piece::Text(reason.into())]))
 }
 
 impl Entry {
     pub(super) fn facts(&self, name: &str) -> Result<Vec<Fact>> {
         match self {
             Entry::Definition(definition) => Ok(vec![Fact::definition(definition)?]),
-            Entry::Established(established) => established.get().facts.clone().map_err(|error| {
-                failed(&format!("the fact `{name}` could not be derived: {}", error.message()))
-            }),
+            Entry::Established(established) => {
+                established.get().ok_or(Stop::Interrupted)?.facts.clone().map_err(|error| {
+                    failed(&format!("the fact `{name}` could not be derived: {}", error.message()))
+                })
+            }
         }
     }
 }

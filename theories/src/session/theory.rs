@@ -6,7 +6,7 @@ use rpds::{RedBlackTreeMapSync, VectorSync};
 
 use super::conditions::Conditions;
 use super::established::{Declaration, Declared, Entry, Established, Sources};
-use super::imports::Origin;
+use super::imports::Version;
 use super::later::Later;
 use super::plan::Planner;
 use super::realize::{Locals, Realizer};
@@ -25,8 +25,8 @@ pub(crate) struct Theory {
     pub(super) conditions: Conditions,
     pub(super) declared: Declared,
     /// Every theory that it imports, directly or not, by name.
-    pub(super) imported: RedBlackTreeMapSync<String, Origin>,
-    /// The full names of its own lemmas, in order.
+    pub(super) imported: RedBlackTreeMapSync<String, Version>,
+    /// The full names of its lemmas and of those imported, each after all that it could use.
     pub(super) lemmas: VectorSync<String>,
 }
 
@@ -128,22 +128,26 @@ impl Theory {
     ) -> Result<Later<Established>> {
         let mut planner = Planner::new(self, source);
         let (plan, needs) = (planner.fact(fact)?, planner.needs);
-        let mut sources = Sources::new(&self.declared);
+        let sources = Sources::new(&self.declared);
         let (judge, scope, source, span) =
             (judge.clone(), self.scope.clone(), source.clone(), fact.span);
         Ok(Later::new(move || {
-            sources.await_facts(&needs.facts);
-            let rules = &sources.rules.get().rules;
+            let mut sources = sources.clone();
+            sources.await_facts(&needs.facts)?;
             let facts = judge.monitor.run(|budget| {
                 contained(|| {
-                    let context = Context::new(scope.store(), budget, &[], rules)?;
+                    let context = Context::new(scope.store(), budget, &[], &sources.rules)?;
                     Realizer { locals: &Locals::default(), context: &context }.fact(&plan)
                 })
             });
             let admissions = sources.admissions(facts.iter().flatten().filter_map(Fact::theorem));
             let at_fact =
                 |error| Diagnostic::at(span, judge.explain(&scope, &error)).in_source(&source);
-            Established { facts: facts.map_err(at_fact), admissions, report: None }
+            judge.unless_interrupted(Established {
+                facts: facts.map_err(at_fact),
+                admissions,
+                report: None,
+            })
         }))
     }
 }

@@ -36,7 +36,8 @@ impl Judge {
         steps: &[PlannedStep],
     ) -> Result<Attempt, Box<Established>> {
         let mut start = attempt.clone();
-        steps.iter().for_each(|step| start.sources.await_facts(&step.needs.facts));
+        // If the user interrupts this, the budget ends the first step before it does anything.
+        steps.iter().try_for_each(|step| start.sources.await_facts(&step.needs.facts));
         self.monitor.run(|budget| {
             steps.iter().try_fold(start.clone(), |attempt, step| {
                 let outcome = contained(|| Ok(attempt.after(step, budget)));
@@ -47,6 +48,11 @@ impl Judge {
                 })
             })
         })
+    }
+
+    /// What comes of interrupted work is no verdict, and must not be kept as one.
+    pub(super) fn unless_interrupted(&self, established: Established) -> Option<Established> {
+        (!self.monitor.is_interrupted()).then_some(established)
     }
 
     /// The lemma of an attempt that takes no more steps.

@@ -1,6 +1,8 @@
 //! Plans a whole file, and puts its proofs off.
 
-use super::imports::read_shipped;
+use std::hash::{DefaultHasher, Hash, Hasher};
+
+use super::imports::{Version, read_shipped};
 use super::later::Later;
 use super::outline::Action;
 use super::{Command, Obligation, Origin, Session, Theory, unfinished};
@@ -24,6 +26,9 @@ impl Session {
             Origin::File(file) => checker.read(file)?,
             Origin::Shipped(name) => read_shipped(name)?,
         };
+        let mut hasher = DefaultHasher::new();
+        commands.first().map(|command| command.source.text()).hash(&mut hasher);
+        let version = Version { origin: origin.clone(), fingerprint: hasher.finish() };
         let mut session = Session::new(checker);
         session.theory = Theory::new(checker.store(), &identifier(&origin.stem()));
         session.importers = importers.iter().chain([origin]).cloned().collect();
@@ -31,7 +36,7 @@ impl Session {
         while let Some(command) = commands.next() {
             obligations.extend(session.plan(&command, &mut commands)?);
         }
-        Ok(Planned { theory: session.theory, obligations })
+        Ok(Planned { theory: session.theory, version, obligations })
     }
 
     /// Plans a command, and if it is a lemma the steps at the front of `rest`.
@@ -66,9 +71,11 @@ impl Session {
         }
         let is_given_up = steps.last().is_some_and(|step| matches!(step.action, Action::Oops));
         let judge = self.judge.clone();
-        let established = Later::new(move || match judge.run(&attempt, &steps) {
-            Ok(attempt) => judge.conclude(&attempt),
-            Err(established) => *established,
+        let established = Later::new(move || {
+            judge.unless_interrupted(match judge.run(&attempt, &steps) {
+                Ok(attempt) => judge.conclude(&attempt),
+                Err(established) => *established,
+            })
         });
         if !is_given_up {
             self.theory.add_lemma(&statement, &established);

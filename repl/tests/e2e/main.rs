@@ -1,0 +1,12 @@
+//! Runs the `pgcl` binary as a user does.
+
+mod batch;
+mod commands;
+mod dialogues;
+mod imports;
+mod input;
+mod messages;
+mod proofs;
+mod support;
+#[cfg(unix)]
+mod terminal;
