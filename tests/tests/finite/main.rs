@@ -1,0 +1,5 @@
+//! Loops over finitely many states.
+
+mod interpreter;
+mod programs;
+mod properties;
