@@ -1,5 +1,6 @@
 //! Exact rationals with a machine-word fast path.
 
+use std::borrow::Cow;
 use std::cmp::Ordering;
 use std::fmt;
 use std::hash::{Hash, Hasher};
@@ -9,7 +10,7 @@ use std::sync::Arc;
 use num_bigint::BigInt;
 use num_integer::Integer;
 use num_rational::BigRational;
-use num_traits::{Signed, ToPrimitive, Zero};
+use num_traits::{Signed, ToPrimitive};
 
 /// An exact rational number. Division by zero gives zero, as it does in the logic.
 #[derive(Clone, PartialEq, Eq)]
@@ -50,12 +51,16 @@ impl Rational {
         }
     }
 
+    fn big(&self) -> Cow<'_, BigRational> {
+        match &self.0 {
+            Small(n, d) => Cow::Owned(BigRational::new_raw((*n).into(), (*d).into())),
+            Big(big) => Cow::Borrowed(big),
+        }
+    }
+
     /// The numerator and the positive denominator, in lowest terms.
     pub fn parts(&self) -> (BigInt, BigInt) {
-        match &self.0 {
-            Small(n, d) => ((*n).into(), (*d).into()),
-            Big(big) => (big.numer().clone(), big.denom().clone()),
-        }
+        self.big().into_owned().into_raw()
     }
 
     /// As [`Rational::parts`], if both fit a machine word.
@@ -75,10 +80,7 @@ impl Rational {
 
     /// How the number compares with zero.
     pub fn sign(&self) -> Ordering {
-        match &self.0 {
-            Small(n, _) => n.cmp(&0),
-            Big(big) => big.numer().cmp(&BigInt::ZERO),
-        }
+        if let Small(n, _) = self.0 { n.cmp(&0) } else { self.big().numer().cmp(&BigInt::ZERO) }
     }
 
     /// The absolute value.
@@ -119,8 +121,22 @@ impl Rational {
     }
 }
 
+/// The k of ±2^k.
+fn exponent(n: &BigInt) -> Option<u64> {
+    n.trailing_zeros().filter(|twos| twos + 1 == n.bits())
+}
+
+/// The quotient by a positive divisor that leaves no remainder.
+fn divided(n: &BigInt, divisor: &BigInt) -> BigInt {
+    exponent(divisor).map_or_else(|| n / divisor, |twos| n >> twos)
+}
+
 /// Lehmer's algorithm. The binary one in `num-bigint` takes a pass over both numbers per bit.
 fn gcd(a: &BigInt, b: &BigInt) -> BigInt {
+    let shared_twos = a.trailing_zeros().min(b.trailing_zeros());
+    if let Some(twos) = exponent(a).or(exponent(b)).and(shared_twos) {
+        return BigInt::from(1) << twos;
+    }
     let (mut a, mut b) = (a.abs().max(b.abs()), a.abs().min(b.abs()));
     while b.bits() > 64 {
         let shift = a.bits() - 62;
@@ -143,19 +159,22 @@ fn gcd(a: &BigInt, b: &BigInt) -> BigInt {
 impl Add for &Rational {
     type Output = Rational;
     fn add(self, other: Self) -> Rational {
-        if let (&Small(a, b), &Small(c, d)) = (&self.0, &other.0) {
-            let [a, b, c, d] = [a, b, c, d].map(i128::from);
-            let (numer, denom) = if b == d { (a + c, b) } else { (a * d + c * b, b * d) };
-            return Rational::from_wide(numer, denom);
+        match (&self.0, &other.0) {
+            (Small(0, _), sum) | (sum, Small(0, _)) => Rational(sum.clone()),
+            (&Small(a, b), &Small(c, d)) => {
+                let [a, b, c, d] = [a, b, c, d].map(i128::from);
+                let (numer, denom) = if b == d { (a + c, b) } else { (a * d + c * b, b * d) };
+                Rational::from_wide(numer, denom)
+            }
+            _ => {
+                let (x, y) = (self.big(), other.big());
+                let shared = gcd(x.denom(), y.denom());
+                let rest = divided(x.denom(), &shared);
+                let numer = x.numer() * divided(y.denom(), &shared) + y.numer() * &rest;
+                let common = gcd(&numer, &shared);
+                Rational::from_reduced(divided(&numer, &common), rest * divided(y.denom(), &common))
+            }
         }
-        let ((a, b), (c, d)) = (self.parts(), other.parts());
-        let shared = gcd(&b, &d);
-        let numer = a * (&d / &shared) + c * (&b / &shared);
-        if numer.is_zero() {
-            return Rational::ZERO;
-        }
-        let common = gcd(&numer, &shared);
-        Rational::from_reduced(numer / &common, b / shared * (d / common))
     }
 }
 
@@ -163,16 +182,16 @@ impl Mul for &Rational {
     type Output = Rational;
     fn mul(self, other: Self) -> Rational {
         match (&self.0, &other.0) {
+            (Small(1, 1), product) | (product, Small(1, 1)) => Rational(product.clone()),
             (&Small(a, b), &Small(c, d)) => {
-                let [a, b, c, d] = [a, b, c, d].map(i128::from);
-                Rational::from_wide(a * c, b * d)
+                Rational::from_wide(i128::from(a) * i128::from(c), i128::from(b) * i128::from(d))
             }
-            (Small(1, 1), _) => other.clone(),
-            (_, Small(1, 1)) => self.clone(),
             _ => {
-                let ((a, b), (c, d)) = (self.parts(), other.parts());
-                let (left, right) = (gcd(&a, &d), gcd(&c, &b));
-                Rational::from_reduced(a / &left * (c / &right), b / right * (d / left))
+                let (x, y) = (self.big(), other.big());
+                let (left, right) = (gcd(x.numer(), y.denom()), gcd(y.numer(), x.denom()));
+                let numer = divided(x.numer(), &left) * divided(y.numer(), &right);
+                let denom = divided(x.denom(), &right) * divided(y.denom(), &left);
+                Rational::from_reduced(numer, denom)
             }
         }
     }
@@ -207,8 +226,9 @@ impl Ord for Rational {
         if let (&Small(a, b), &Small(c, d)) = (&self.0, &other.0) {
             return (i128::from(a) * i128::from(d)).cmp(&(i128::from(c) * i128::from(b)));
         }
-        let ((a, b), (c, d)) = (self.parts(), other.parts());
-        if b == d { a.cmp(&c) } else { (a * d).cmp(&(c * b)) }
+        let (x, y) = (self.big(), other.big());
+        let (a, b, c, d) = (x.numer(), x.denom(), y.numer(), y.denom());
+        if b == d { a.cmp(c) } else { (a * d).cmp(&(c * b)) }
     }
 }
 
@@ -245,8 +265,7 @@ impl From<BigInt> for Rational {
 
 impl fmt::Display for Rational {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let (numer, denom) = self.parts();
-        BigRational::new_raw(numer, denom).fmt(f)
+        self.big().fmt(f)
     }
 }
 

@@ -154,11 +154,10 @@ impl Machine {
                     (self.compile(rule, a, post, next)?, self.compile(rule, b, post, next)?);
                 match (program.op(), choice) {
                     (Op::If, [guard]) => Instruction::Branch(inlined(guard), a, b),
-                    (_, [p]) => Instruction::Coin(
-                        inlined(&Op::Min.of([&store.number(1), &p.clamped()])),
-                        a,
-                        b,
-                    ),
+                    (_, [p]) => {
+                        let p = Op::Min.of([&store.number(1), &p.clamped()]);
+                        Instruction::Coin(inlined(&p), a, b)
+                    }
                     _ => Instruction::Demon(a, b),
                 }
             }
@@ -178,13 +177,8 @@ impl Machine {
                 let (member, slot) = self.fresh(local, Type::Real);
                 let next = self.compile(rule, &Op::Let.of([local, &member, body]), post, next)?;
                 let if_empty = self.push(Instruction::Abort(post.clone()));
-                Instruction::Pick {
-                    is_uniform: *op == Op::Sample,
-                    slot,
-                    set: inlined(set),
-                    next,
-                    if_empty,
-                }
+                let (is_uniform, set) = (*op == Op::Sample, inlined(set));
+                Instruction::Pick { is_uniform, slot, set, next, if_empty }
             }
             _ => return Err(unknown()),
         };

@@ -113,17 +113,11 @@ fn read_cap(
     let post = sides.iter().find_map(|side| side.as_op(&Op::BoundOf));
     let found = post.zip(sides.iter().find_map(Term::as_number));
     let ([post], number) = found.ok_or_else(|| rule.reject(needs, cap.conclusion()))?;
-    rule.expect(
-        cap,
-        bound.relate(&post.store().number(number.clone()), &Op::BoundOf.of([post])),
-        needs,
-    )?;
+    let claim = bound.relate(&post.store().number(number.clone()), &Op::BoundOf.of([post]));
+    rule.expect(cap, claim, needs)?;
     // The machine changes those params, and the cap's hypotheses might fix them.
-    rule.require(
-        !machine.bound_names.iter().any(|name| post.mentions(name)),
-        "no bound name in a cap",
-        post,
-    )?;
+    let has_bound_name = machine.bound_names.iter().any(|name| post.mentions(name));
+    rule.require(!has_bound_name, "no bound name in a cap", post)?;
     Ok((post.clone(), number.clone().max(Rational::ZERO)))
 }
 

@@ -76,13 +76,10 @@ impl<'a> Run<'a> {
         let mut cuts = vec![None; machine.instructions.len()];
         let state = vec![None; machine.slots.len()];
         for cut in &table.cuts {
+            let mut values = cut.entries.iter().flat_map(|entry| &entry.value);
             let fits = cut.slots.len().checked_mul(cut.entries.len()) == Some(cut.keys.len())
                 && cut.slots.iter().all(|&slot| slot < state.len())
-                && cut
-                    .entries
-                    .iter()
-                    .flat_map(|entry| &entry.value)
-                    .all(|value| value.sign().is_ge());
+                && values.all(|value| value.sign().is_ge());
             let place = cuts.get_mut(cut.instruction).filter(|place| fits && place.is_none())?;
             let mut rows = HashTable::with_capacity(cut.entries.len());
             for row in 0..cut.entries.len() {
@@ -123,10 +120,8 @@ impl<'a> Run<'a> {
 
         let (claimed, zero) = (Value::of(entry), Finite(Rational::ZERO));
         if must_earn_infinity {
-            return require(
-                value > zero || value == zero && descends,
-                "an argument for each entry of ∞",
-            );
+            let is_earned = value > zero || value == zero && descends;
+            return require(is_earned, "an argument for each entry of ∞");
         }
         // What holds at this instruction whatever the table says.
         let (floor, ceiling) = match &self.machine.instructions[cut.instruction] {
@@ -168,9 +163,8 @@ impl<'a> Run<'a> {
     }
 
     fn known(&mut self, term: &Term) -> Result<Rational> {
-        self.machine
-            .value(term, &self.state, &mut self.fuel)
-            .ok_or("known values for all that a run reads")
+        let value = self.machine.value(term, &self.state, &mut self.fuel);
+        value.ok_or("known values for all that a run reads")
     }
 
     /// The outcome of a run that ends here with this value.
@@ -214,22 +208,20 @@ impl<'a> Run<'a> {
         let (machine, length) = (self.machine, self.trail.len());
         let outcome = match &machine.instructions[index] {
             Instruction::Exit(is_infinite, value) => {
-                let value = if self.known(is_infinite)?.sign().is_ne() {
-                    Infinity
-                } else {
-                    Finite(self.known(value)?)
-                };
+                let is_finite = self.known(is_infinite)?.sign().is_eq();
+                let value = if is_finite { Finite(self.known(value)?) } else { Infinity };
                 self.end(value)
             }
             Instruction::Abort(_) if machine.mode == Mode::Wp => self.end(Finite(Rational::ZERO)),
             Instruction::Abort(post) => self.end(self.cap(post)?),
             Instruction::Loop(_, next) => self.enter(*next, depth)?,
             Instruction::Assign(changes, next) => {
-                let values = changes
-                    .iter()
-                    .map(|(_, term)| machine.value(term, &self.state, &mut self.fuel));
-                for ((slot, _), value) in changes.iter().zip(values.collect::<Vec<_>>()) {
-                    self.set(*slot, value);
+                // The new values wait on the trail, and then trade places with the old.
+                for (slot, term) in changes {
+                    self.trail.push((*slot, machine.value(term, &self.state, &mut self.fuel)));
+                }
+                for (slot, value) in &mut self.trail[length..] {
+                    std::mem::swap(&mut self.state[*slot], value);
                 }
                 self.enter(*next, depth)?
             }
@@ -255,9 +247,8 @@ impl<'a> Run<'a> {
                 cost.mixed(&Rational::ONE, self.enter(*next, depth)?)?
             }
             Instruction::Pick { is_uniform, slot, set, next, if_empty } => {
-                let members = machine
-                    .members(set, &self.state, &mut self.fuel)
-                    .ok_or("known sets to choose from")?;
+                let members = machine.members(set, &self.state, &mut self.fuel);
+                let members = members.ok_or("known sets to choose from")?;
                 let (share, mut so_far) = (Rational::from(members.len() as i64).inverse(), None);
                 for member in members {
                     self.set(*slot, Some(member));
@@ -282,10 +273,8 @@ impl Outcome {
     const NONE: Self = Self { value: Finite(Rational::ZERO), descends: false };
 
     fn mixed(self, weight: &Rational, other: Self) -> Result<Self> {
-        Ok(Self {
-            value: self.value.plus(weight, other.value)?,
-            descends: self.descends || other.descends,
-        })
+        let descends = self.descends || other.descends;
+        Ok(Self { value: self.value.plus(weight, other.value)?, descends })
     }
 
     /// The demon's choice. At a tie, a lower bound has to beat both ways; an upper bound may pick one.
