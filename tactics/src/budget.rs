@@ -62,6 +62,12 @@ impl Budget {
         }
     }
 
+    /// Lets the current turn last at least this many more steps, for work that is near its end.
+    pub(crate) fn prolong(&self, steps: u64) {
+        let wanted = self.spent().saturating_add(steps);
+        self.limit.set(self.limit.get().map(|limit| limit.max(wanted)));
+    }
+
     /// Gives `search` a turn of at most `steps`. There is no result if it needed more.
     pub fn turn<T>(
         &self,

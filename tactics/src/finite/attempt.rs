@@ -21,6 +21,9 @@ use crate::{Context, Message, Result, derived, simp};
 const ROUNDS: [usize; 5] = [256, 4_096, 65_536, 524_288, usize::MAX];
 /// An equation needs all states to be proved, so it is tried only for an early refutation.
 const ROUNDS_FOR_EQUATION: [usize; 2] = [256, usize::MAX];
+/// The steps that a turn has at least once the starts are known, since other searches are then
+/// less likely to succeed.
+const HEAD_START: u64 = 30_000;
 const FINE_BITS: u64 = 256;
 
 #[derive(Clone, Copy)]
@@ -84,6 +87,9 @@ impl Attempt {
 
     /// It fails if a program cannot be run from these starts.
     pub fn resume(&mut self, question: &Question, context: &Context) -> Result<Finding> {
+        if !self.is_sample {
+            context.budget.prolong(HEAD_START + (4 * self.states() as u64).min(7 * HEAD_START));
+        }
         while let Some(&step) = self.steps.front() {
             let next = match step {
                 Step::Explore(limit) => self.explore(limit, question, context)?,

@@ -1,5 +1,6 @@
 //! Breadth-first exploration of a machine's states, from cut to cut.
 
+use std::collections::BTreeSet;
 use std::hash::{Hash, Hasher};
 
 use hashbrown::HashTable;
@@ -69,8 +70,8 @@ pub(super) struct Found {
     /// The instruction and row of each node after the starts.
     places: Vec<(u32, u32)>,
     key_bytes: usize,
-    /// Whether some run loops or aborts under a post other than the last, whose bound may be lower.
-    pub meets_inner_post: bool,
+    /// For wlp, the posts other than the last under which a run loops or aborts.
+    pub inner_posts: BTreeSet<Term>,
 }
 
 impl Found {
@@ -88,7 +89,7 @@ impl Found {
             rows: rows.collect(),
             places: Vec::new(),
             key_bytes: 0,
-            meets_inner_post: false,
+            inner_posts: BTreeSet::new(),
         }
     }
 
@@ -245,7 +246,7 @@ impl<'m> Explorer<'m> {
         loop {
             index = match &self.machine.instructions[index] {
                 Instruction::Loop(post, next) => {
-                    self.found.meets_inner_post |= *post != self.machine.post;
+                    self.meet(post);
                     *next
                 }
                 Instruction::Branch(guard, a, b) => {
@@ -335,7 +336,7 @@ impl<'m> Explorer<'m> {
                 }
             }
             Instruction::Abort(post) => {
-                self.found.meets_inner_post |= *post != machine.post;
+                self.meet(post);
                 self.draft.may_end = true;
                 if machine.mode == Mode::Wlp {
                     self.earn(&weight, &self.found.aborted.clone());
@@ -376,6 +377,12 @@ impl<'m> Explorer<'m> {
             self.undo(length);
         }
         Ok(())
+    }
+
+    fn meet(&mut self, post: &Term) {
+        if self.machine.mode == Mode::Wlp && *post != self.machine.post {
+            self.found.inner_posts.insert(post.clone());
+        }
     }
 
     fn earn(&mut self, weight: &Rational, amount: &Rational) {

@@ -1,4 +1,4 @@
-//! A budget for work that cannot be resumed halfway.
+//! A limit on the work for one table, beyond which a cheaper kind of table is tried.
 
 use std::cell::Cell;
 
@@ -14,26 +14,19 @@ pub(super) enum Failure {
     Singular,
 }
 
-/// Spends from a budget up to a limit of its own. The first steps may outlast the turn.
+/// Spends from a budget, up to a limit of its own.
 pub(super) struct Meter<'a> {
     budget: &'a Budget,
-    spent: Cell<u64>,
-    overdraft: u64,
-    limit: u64,
+    left: Cell<u64>,
 }
 
 impl<'a> Meter<'a> {
-    pub fn new(budget: &'a Budget, overdraft: u64, limit: u64) -> Self {
-        Self { budget, spent: Cell::new(0), overdraft, limit }
+    pub fn new(budget: &'a Budget, limit: u64) -> Self {
+        Self { budget, left: Cell::new(limit) }
     }
 
     pub fn spend(&self, steps: u64) -> Result<(), Failure> {
-        self.spent.set(self.spent.get().saturating_add(steps));
-        match self.budget.spend(steps) {
-            Err(stop @ (Stop::Timeout | Stop::Interrupted)) => Err(Failure::Stopped(stop)),
-            _ if self.spent.get() > self.limit => Err(Failure::TooLarge),
-            Err(stop) if self.spent.get() > self.overdraft => Err(Failure::Stopped(stop)),
-            _ => Ok(()),
-        }
+        self.left.set(self.left.get().checked_sub(steps).ok_or(Failure::TooLarge)?);
+        self.budget.spend(steps).map_err(Failure::Stopped)
     }
 }

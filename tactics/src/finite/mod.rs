@@ -2,6 +2,7 @@
 //! a table. `docs/finite-state.md` gives the outline.
 
 mod attempt;
+mod caps;
 mod closing;
 mod cuts;
 mod explore;
@@ -68,11 +69,10 @@ fn value(mut subject: Subject, context: &Context) -> Result<Thm> {
 }
 
 /// `start ==> v <= term` or `start ==> term <= v`, from the first `max_states` states and with
-/// rounded values. v is a numeral or ∞.
+/// long numbers rounded. v is a numeral or ∞.
 ///
 /// The start gives constants to variables and params. The theorem has an equation for each one that
 /// may matter, joined by `and`, and `true` for none.
-#[allow(dead_code)]
 pub(crate) fn partial_bound(
     term: &Term,
     side: Bound,
@@ -83,7 +83,9 @@ pub(crate) fn partial_bound(
     let context = &context.unfolding();
     let (mut subject, condition) = subject(term, start, context)?;
     subject.explore(max_states, context)?;
-    subject.estimate(side, Effort::Rounded(solve::FLOAT_BITS), context)?;
+    if !subject.estimate(side, Effort::Quick, context)? {
+        subject.estimate(side, Effort::Rounded(solve::FLOAT_BITS), context)?;
+    }
     let bound = subject.value(side, 0).ok_or_else(|| Error::Failed(attempt::obstacle(&subject)))?;
     conclude(&subject, &condition.implies(&relate(side, &bound, term)), context)
 }
@@ -104,7 +106,7 @@ fn subject(term: &Term, start: &[(Term, Term)], context: &Context) -> Result<(Su
     let condition = term.store().join(Op::And, starts::equations(&symbols, &values));
     let cap = match compiled.machine.mode {
         Mode::Wp => None,
-        Mode::Wlp => question::cap_of(&compiled.machine.post, context)?,
+        Mode::Wlp => caps::cap_of(&compiled.machine.post, context)?,
     };
     Ok((Subject::new(compiled, cap, Rc::new(Starts { symbols, values: vec![values] })), condition))
 }

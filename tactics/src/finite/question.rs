@@ -4,11 +4,12 @@ use std::rc::Rc;
 
 use pgcl_kernel::{Mode, Op, Sort, Term, Thm, rules};
 
-use super::tabulation::{Cap, Compiled};
+use super::caps::{Cap, cap_of};
+use super::tabulation::Compiled;
 use crate::error::attempt;
 use crate::normalize::{Direction, Normalizer};
 use crate::terms::{self, as_transformer, sides, split_update};
-use crate::{Context, Result, derived, health, simp, supremum};
+use crate::{Context, Result, derived, health, simp};
 
 pub(super) struct Question {
     /// The goal equals the claim.
@@ -104,17 +105,6 @@ pub(super) fn exposed(term: &Term, context: &Context) -> Result<Thm> {
             return Ok(equation);
         }
     }
-}
-
-/// A numeral for `bound_of(post)`, or one above it.
-pub(super) fn cap_of(post: &Term, context: &Context) -> Result<Option<Cap>> {
-    let supremum = Op::BoundOf.of([post]);
-    let theorems = attempt(supremum::bounds(post, context))?.unwrap_or_default();
-    Ok(theorems.into_iter().find_map(|theorem| {
-        let (left, right) = sides(theorem.conclusion());
-        let number = right.simplified().as_number().filter(|_| *left == supremum)?.clone();
-        Some(Cap { number, is_exact: *theorem.conclusion().op() == Op::Eq, theorem })
-    }))
 }
 
 /// What settles a term at the starts that are not worth listing: it is at most the cap, and a loop

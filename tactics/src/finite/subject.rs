@@ -5,9 +5,9 @@ use std::rc::Rc;
 
 use pgcl_kernel::{Bound, Mode, Op, Term, Thm};
 
-use super::question::cap_of;
+use super::caps::{self, Cap, cap_of};
 use super::starts::Starts;
-use super::tabulation::{Cap, Compiled, Draft, Effort, Tabulation, relate};
+use super::tabulation::{Compiled, Draft, Effort, Tabulation, relate};
 use crate::error::attempt;
 use crate::{Context, Result, health};
 
@@ -83,6 +83,9 @@ impl Subject {
     /// Tries for a better bound on one side, and says whether it found a table.
     pub fn estimate(&mut self, side: Bound, effort: Effort, context: &Context) -> Result<bool> {
         let (budget, mode) = (context.budget(), self.compiled.machine.mode);
+        if let (Bound::Lower, Some(own)) = (side, &mut self.own) {
+            caps::try_inner_posts(own, context)?;
+        }
         let offers = |bound| self.own.as_ref().filter(|own| own.offers(bound));
         let wants_exact = !matches!(effort, Effort::Rounded(_)) && self.is_solvable();
         if self.is_exact() || wants_exact && side == Bound::Upper {

@@ -1,10 +1,12 @@
 //! One `wp` or `wlp` from some starts: its exploration, tables for it, and their theorems.
 
+use std::collections::BTreeMap;
 use std::ops::Range;
 use std::rc::Rc;
 
-use pgcl_kernel::{Bound, Entry, Instruction, Machine, Mode, Op, Rational, Term, Thm, rules};
+use pgcl_kernel::{Bound, Entry, Instruction, Machine, Op, Rational, Term, Thm, rules};
 
+use super::caps::Cap;
 use super::cuts::Layout;
 use super::explore::{Explorer, Found};
 use super::graph::Value;
@@ -45,14 +47,6 @@ impl Compiled {
     }
 }
 
-/// A numeral that `bound_of` a post equals, or is at most.
-#[derive(Clone)]
-pub(super) struct Cap {
-    pub number: Rational,
-    pub is_exact: bool,
-    pub theorem: Thm,
-}
-
 /// How hard to try for a table.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Effort {
@@ -82,7 +76,9 @@ impl Draft {
 pub(super) struct Tabulation {
     pub compiled: Rc<Compiled>,
     /// Present for wlp.
-    cap: Option<Cap>,
+    pub cap: Option<Cap>,
+    /// For inner posts that have been tried, that their bound is no lower than the cap.
+    pub inner_caps: BTreeMap<Term, Option<Thm>>,
     found: Found,
     /// The starts as conditions.
     starts: Vec<Term>,
@@ -103,7 +99,13 @@ impl Tabulation {
         };
         let aborted = cap.as_ref().map_or(Rational::ZERO, |cap| cap.number.clone());
         let found = Found::new(&compiled.layout, starts.iter().map(state).collect(), aborted);
-        Self { starts: starts.iter().map(condition).collect(), compiled, cap, found }
+        Self {
+            starts: starts.iter().map(condition).collect(),
+            compiled,
+            cap,
+            inner_caps: BTreeMap::new(),
+            found,
+        }
     }
 
     /// Explores until nothing is left, or there are this many states, or memory is full.
@@ -125,14 +127,20 @@ impl Tabulation {
         self.found.bytes() >= MAX_BYTES
     }
 
+    /// A post other than the last whose bound matters to wlp, and has not been tried.
+    pub fn untried_post(&self) -> Option<Term> {
+        self.found.inner_posts.iter().find(|post| !self.inner_caps.contains_key(post)).cloned()
+    }
+
     /// Whether the kernel has all that it needs for tables of this kind.
     pub fn offers(&self, bound: Bound) -> bool {
-        let knows_caps = self.compiled.machine.mode == Mode::Wp
-            || self.cap.as_ref().is_some_and(|cap| cap.is_exact) && !self.found.meets_inner_post;
+        let inner_posts = &self.found.inner_posts;
+        let knows_cap = self.cap.as_ref().is_none_or(|cap| cap.is_exact);
+        let is_capped = |post| self.inner_caps.get(post).is_some_and(Option::is_some);
         match bound {
-            Bound::Lower => knows_caps,
+            Bound::Lower => knows_cap && inner_posts.iter().all(is_capped),
             Bound::Upper => true,
-            Bound::Exact => knows_caps && self.is_complete(),
+            Bound::Exact => knows_cap && inner_posts.is_empty() && self.is_complete(),
         }
     }
 
@@ -146,7 +154,9 @@ impl Tabulation {
             Effort::Full => (u64::MAX, None),
             Effort::Rounded(bits) => (u64::MAX, Some(bits)),
         };
-        let meter = Meter::new(budget, if self.is_complete() { patient } else { quick }, limit);
+        // Solving starts afresh with each turn, so it gets a fair chance in this one.
+        budget.prolong(if self.is_complete() { patient } else { quick });
+        let meter = Meter::new(budget, limit);
         let request = Request { bound, cap: self.cap.as_ref().map(|cap| &cap.number), precision };
         match solve::solve(&self.found.graph, request, &meter) {
             Ok(entries) => Ok(Some(Draft { bound, entries })),
@@ -163,6 +173,9 @@ impl Tabulation {
             let supremum = Op::BoundOf.of([&machine.post]);
             let claim = relate(draft.bound, &term.store().number(cap.number.clone()), &supremum);
             caps.push(derived::by_arithmetic(&claim, std::slice::from_ref(&cap.theorem), context)?);
+        }
+        if draft.bound == Bound::Lower {
+            caps.extend(self.inner_caps.values().flatten().cloned());
         }
         let table = self.found.table(draft.bound, &draft.entries);
         Ok(rules::table(&caps, term, &self.starts[starts], table)?)

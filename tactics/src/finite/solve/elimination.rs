@@ -8,8 +8,8 @@ use smallvec::SmallVec;
 use super::field::Field;
 use crate::finite::meter::{Failure, Meter};
 
-/// The most entries that elimination may add to a matrix.
-const MAX_FILL: usize = 12_000_000;
+/// The most entries that elimination may ever add to a matrix.
+pub(super) const MAX_FILL: usize = 12_000_000;
 const ABSENT: u32 = u32::MAX;
 
 /// The entries of a row of P, with distinct columns.
@@ -47,8 +47,13 @@ impl Columns {
 }
 
 impl<T: Field> Factors<T> {
-    /// Fails as too large once the entries that it has made take more than `max_words`.
-    pub fn new(rows: Vec<Row<T>>, max_words: u64, meter: &Meter) -> Result<Self, Failure> {
+    /// Fails as too large once it has added `max_fill` entries, or has made long numbers of `max_words`.
+    pub fn new(
+        rows: Vec<Row<T>>,
+        max_fill: usize,
+        max_words: u64,
+        meter: &Meter,
+    ) -> Result<Self, Failure> {
         let size = rows.len();
         let mut columns = Columns { users: vec![SmallVec::new(); size], counts: vec![0; size] };
         for (index, row) in rows.iter().enumerate() {
@@ -98,7 +103,7 @@ impl<T: Field> Factors<T> {
             }
             factors.rows[unknown as usize] = row;
             factors.pivots.push(Pivot { unknown, end_of_uses: factors.uses.len() as u32, rounds });
-            if fill > MAX_FILL || words > max_words {
+            if fill > max_fill || words > max_words {
                 return Err(Failure::TooLarge);
             }
             meter.spend(operations / T::OPERATIONS_PER_STEP)?;

@@ -2,7 +2,7 @@
 
 use pgcl_kernel::Rational;
 
-use super::elimination::Factors;
+use super::elimination::{Factors, MAX_FILL};
 use super::field::Field;
 use super::system::{Policy, System};
 use super::{floating, lifting, steps_for};
@@ -31,7 +31,7 @@ pub(super) fn solve(
             for choice in system.choices_of(node).filter(|&choice| choice != current) {
                 meter.spend(steps_for(&least))?;
                 let outcome = system.outcome(choice, &values);
-                attains[choice] = outcome.as_ref() == Some(&least);
+                attains[choice] = outcome.as_ref().is_some_and(|value| value.cmp(&least).is_eq());
                 if let Some(less) = outcome.filter(|outcome| *outcome < least) {
                     (*chosen, least, is_optimal) = (choice, less, false);
                 }
@@ -57,7 +57,7 @@ fn evaluate(
     }
     let eliminate = |max_words| {
         let row = |&choice| system.edges(choice).iter().map(|&(to, w)| (to, w.clone())).collect();
-        Factors::new(policy.iter().map(row).collect(), max_words, meter)
+        Factors::new(policy.iter().map(row).collect(), MAX_FILL, max_words, meter)
     };
     let factors = match eliminate(if policy.len() <= SMALL_SYSTEM { max_words } else { 0 }) {
         Err(Failure::TooLarge) => {

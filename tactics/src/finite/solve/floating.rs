@@ -2,7 +2,7 @@
 
 use pgcl_kernel::Rational;
 
-use super::elimination::Factors;
+use super::elimination::{Factors, MAX_FILL, Row};
 use super::rounding::{from_float, to_float};
 use super::system::{Policy, System};
 use crate::finite::meter::{Failure, Meter};
@@ -40,12 +40,26 @@ impl<'a> Bent<'a> {
         self.constants[choice] + summands.sum::<f64>()
     }
 
+    /// Elimination suits thin components. Those that it fills up tend to mix fast, which suits sweeps.
     fn evaluate(&self, policy: &Policy, meter: &Meter) -> Result<Vec<f64>, Failure> {
         meter.spend(self.system.size() / 16)?;
-        let rows = policy.iter().map(|&choice| self.edges(choice).collect()).collect();
-        let mut values: Vec<f64> = policy.iter().map(|&choice| self.constants[choice]).collect();
-        Factors::new(rows, 0, meter)?.solve(&mut values, |_| Ok(()))?;
-        Ok(values)
+        let rows = || policy.iter().map(|&choice| self.edges(choice).collect()).collect::<Vec<_>>();
+        let constants: Vec<f64> = policy.iter().map(|&choice| self.constants[choice]).collect();
+        let modest = (10 * self.system.size() as usize).min(MAX_FILL);
+        for (max_fill, max_sweeps) in [(modest, 500), (MAX_FILL, 100_000)] {
+            let solution = match Factors::new(rows(), max_fill, 0, meter) {
+                Err(Failure::TooLarge) => sweep(&rows(), &constants, max_sweeps, meter)?,
+                factors => {
+                    let mut values = constants.clone();
+                    factors?.solve(&mut values, |_| Ok(()))?;
+                    Some(values)
+                }
+            };
+            if let Some(values) = solution {
+                return Ok(values);
+            }
+        }
+        Err(Failure::TooLarge)
     }
 
     /// Improves the policy as far as floats can tell, and gives its values.
@@ -77,6 +91,31 @@ impl<'a> Bent<'a> {
         }
         has_changed
     }
+}
+
+/// The solution of x = P x + b by Gauss and Seidel's method, if it comes to rest in time.
+fn sweep(
+    rows: &[Row<f64>],
+    constants: &[f64],
+    max_sweeps: usize,
+    meter: &Meter,
+) -> Result<Option<Vec<f64>>, Failure> {
+    let size: usize = rows.iter().map(|row| 1 + row.len()).sum();
+    let mut values = constants.to_vec();
+    for _ in 0..max_sweeps {
+        meter.spend(1 + size as u64 / 256)?;
+        let mut is_at_rest = true;
+        for (node, row) in rows.iter().enumerate().rev() {
+            let summands = row.iter().map(|(target, weight)| weight * values[*target as usize]);
+            let value = constants[node] + summands.sum::<f64>();
+            is_at_rest &= (value - values[node]).abs() <= TOLERANCE * value.abs();
+            values[node] = value;
+        }
+        if is_at_rest {
+            return Ok(Some(values));
+        }
+    }
+    Ok(None)
 }
 
 /// A policy that leaves the component, as the given one does, and is likely to be optimal.

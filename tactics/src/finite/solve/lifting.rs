@@ -6,7 +6,7 @@ use num_integer::Integer;
 use num_traits::{One, Signed, Zero};
 use pgcl_kernel::{MAX_BITS, Rational};
 
-use super::elimination::{Factors, Row};
+use super::elimination::{Factors, MAX_FILL, Row};
 use super::field::{Field, PRIME, Residue};
 use crate::finite::meter::{Failure, Meter};
 
@@ -44,7 +44,8 @@ pub(super) fn solve(
 ) -> Result<Vec<Rational>, Failure> {
     let equations: Option<Vec<Equation>> = rows.iter().map(|row| Equation::new(row)).collect();
     let equations = equations.ok_or(Failure::Singular)?;
-    let factors = Factors::new(equations.iter().map(Equation::residues).collect(), 0, meter)?;
+    let factors =
+        Factors::new(equations.iter().map(Equation::residues).collect(), MAX_FILL, 0, meter)?;
     let unit = constants.iter().fold(Rational::ONE, |unit, constant| unit.gcd(constant));
     let scaled = equations.iter().zip(constants).map(|(e, c)| (c / &unit).parts().0 * &e.scale);
     let constants: Vec<BigInt> = scaled.collect();
