@@ -153,11 +153,6 @@ impl<'a> Context<'a> {
         Self { unfolds_loops: true, ..self.clone() }
     }
 
-    /// The context in which `simp` knows only the facts at hand, and no general law.
-    pub(crate) fn without_laws(&self) -> Self {
-        Self { depth: self.depth.max(crate::simp::MAX_LAW_DEPTH), ..self.clone() }
-    }
-
     /// The context for a side condition of the goal at hand.
     pub(crate) fn deeper(&self) -> Self {
         Self { depth: self.depth + 1, ..self.clone() }

@@ -6,7 +6,7 @@ use pgcl_kernel::{Op, Rational, Sort, Term, TermMap, Thm, rules};
 
 use crate::arith::{self, Verdict};
 use crate::terms::{self, sides, split_update};
-use crate::{Context, Result, derived};
+use crate::{Context, Result, derived, supremum};
 
 /// In which order a program is unfolded. Each is exponential on some programs where the other is not.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -208,6 +208,9 @@ impl Normalizer {
                 }
                 Ok(match self.done.get(last) {
                     _ if !last.free_locals().is_empty() => Start::Finished(unchanged()?),
+                    Some(known) if *term.op() == Op::BoundOf => {
+                        Start::Finished(attained_bound(term, known, context)?)
+                    }
                     Some(known) => Start::Finished(rewrite_last(term, known)?),
                     None => Start::After(last.clone()),
                 })
@@ -340,6 +343,17 @@ fn rewrite_last(term: &Term, equation: &Thm) -> Result<Thm> {
     let equations: Vec<Thm> =
         kept.chain([Ok(equation.clone())]).collect::<std::result::Result<_, _>>()?;
     derived::rewriting(term, &equations)
+}
+
+/// A `bound_of` equals its value where that can be found, and else the bound of the post's normal form.
+fn attained_bound(term: &Term, post: &Thm, context: &Context) -> Result<Thm> {
+    let (equation, normal) = (rewrite_last(term, post)?, sides(post.conclusion()).1);
+    if terms::atoms([normal]).is_empty()
+        && let Some(value) = supremum::attained(normal, context)?
+    {
+        return Ok(rules::rewrite(&equation, &[value])?);
+    }
+    Ok(equation)
 }
 
 fn definitions_in(term: &Term) -> Vec<Term> {

@@ -61,7 +61,6 @@ impl<F: Fn(&Term, &Context) -> Result<Progress>> Tactic for F {
 /// A proof under way.
 #[derive(Clone)]
 pub struct Proof {
-    claim: Term,
     goals: Vec<Term>,
     /// The steps so far, the latest first: where the goal stood, the goal, and what became of it.
     steps: rpds::ListSync<(usize, Term, Progress)>,
@@ -75,7 +74,6 @@ impl Proof {
     /// A proof with the claim as its only goal.
     pub fn new(claim: &Term) -> Self {
         Self {
-            claim: claim.clone(),
             goals: vec![claim.clone()],
             steps: Default::default(),
             opened: Vec::new(),

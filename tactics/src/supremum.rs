@@ -1,82 +1,75 @@
 //! Bounds on `bound_of(R)`, the supremum of R over all states.
 
-use pgcl_kernel::{Op, Term, TermMap, Thm, rules};
+use pgcl_kernel::{Op, Rational, Term, TermMap, Thm, rules};
 
+use crate::arith::{self, Verdict};
 use crate::error::attempt;
-use crate::simp::{self, Outcome};
-use crate::terms::{self, split_update};
-use crate::{Context, Error, Result, derived, states};
+use crate::terms::{self, sides, split_update};
+use crate::{Context, Error, Result, derived, normalize, simp, states};
 
 /// `bound_of(post) = c`, where the post takes its greatest value in a state that a short search finds.
 pub(crate) fn bound_of(post: &Term, context: &Context) -> Result<Thm> {
-    let store = &context.store;
-    let (supremum, unbounded) =
-        (Op::BoundOf.of([post]), || Error::failed("cannot find the bound of {}", [post]));
-    let normal = simp::normal_form(post, context)?;
-    if !terms::atoms([&normal]).is_empty() {
-        return Err(unbounded());
+    let (equation, _) = normalize::race(&Op::BoundOf.of([post]), &[], context)?;
+    match terms::atoms([sides(equation.conclusion()).1]).is_empty() {
+        true => Ok(equation),
+        false => Err(Error::failed("cannot find the bound of {}", [post])),
     }
-    let (mut best, mut facts) = (store.number(0), Vec::new());
-    let mut stride = store.number(1);
+}
+
+/// As [`bound_of`], for a post in normal form without atoms.
+pub(crate) fn attained(post: &Term, context: &Context) -> Result<Option<Thm>> {
+    let (store, supremum) = (&context.store, Op::BoundOf.of([post]));
+    let decide = |goal: &Term, facts: &[Thm]| {
+        arith::decide(&[facts, &context.assumptions].concat(), goal, context.budget)
+    };
+    if post.reads_state()
+        && !matches!(decide(&post.at_most(&generous(post)), &[])?, Verdict::Proved(_))
+    {
+        return Ok(None);
+    }
+    let (mut best, mut facts, mut stride) = (store.number(0), Vec::new(), Rational::ONE);
     for _ in 0..64 {
-        let near = match simp::settle(&post.at_most(&best), &[], context)? {
-            Outcome::Proved(bounded) => {
-                facts.push(rules::bound_of_least(&bounded)?);
-                let shallow = context.without_laws();
-                return simp::prove(&supremum.equals(&best), &facts, &shallow);
+        let near = match decide(&post.at_most(&best), &[])? {
+            Verdict::Proved(bounded) => {
+                facts.extend([rules::bound_of_least(&bounded)?, rules::nonnegative(&supremum)?]);
+                return attempt(derived::by_arithmetic(&supremum.equals(&best), &facts, context));
             }
-            Outcome::False(model) => model,
-            Outcome::Open { .. } => break,
+            Verdict::Counterexample(model) if best.args().len() <= 4 => model,
+            _ => break,
         };
         // Longer and longer strides reach a distant maximum in few rounds.
-        let far = simp::example(&[best.plus(&stride).below(&normal)], context)?;
-        stride = stride
-            .times(&store.number(if far.is_some() {
-                4.into()
-            } else {
-                pgcl_kernel::Rational::from(2).inverse()
-            }))
-            .simplified();
-        let state = states::assignment(&far.unwrap_or(near), [&normal]);
-        facts.push(rules::at_state(&rules::meaning(&supremum)?, &state)?);
-        best = Op::Max.of([&best, &normal.after(&state)]).simplified();
-        if best.args().len() > 4 {
-            break;
-        }
+        let far = simp::example(&[best.plus(&store.number(stride.clone())).below(post)], context)?;
+        stride = if far.is_some() { &stride * &4.into() } else { &stride / &2.into() };
+        let state = states::assignment(&far.unwrap_or(near), [post]);
+        let witness = rules::at_state(&rules::meaning(&supremum)?, &state)?;
+        let value = rules::simplify(&rules::reflexivity(&post.after(&state))?)?;
+        best = Op::Max.of([&best, sides(value.conclusion()).1]).simplified();
+        facts.extend([witness, value]);
     }
-    Err(unbounded())
+    Ok(None)
 }
 
 /// The value of `bound_of(post)` if it can be found, and otherwise what upper bounds can.
 pub(crate) fn bounds(post: &Term, context: &Context) -> Result<Vec<Thm>> {
-    let store = &context.store;
+    attempt(bound_of(post, context))?
+        .map_or_else(|| upper_bounds(post, context), |exact| Ok(vec![exact]))
+}
+
+/// Upper bounds on `bound_of(post)`.
+pub(crate) fn upper_bounds(post: &Term, context: &Context) -> Result<Vec<Thm>> {
+    if !post.reads_state() {
+        return Ok(vec![rules::bound_of_least(&derived::at_most_itself(post)?)?]);
+    }
     let bounded_by = |bound: &Term| -> Result<Option<Thm>> {
         let proof = attempt(simp::prove(&post.at_most(bound), &[], context))?;
         Ok(proof.as_ref().map(rules::bound_of_least).transpose()?)
     };
-    if !post.reads_state() {
-        return Ok(vec![rules::bound_of_least(&derived::at_most_itself(post)?)?]);
-    }
-    let parts = terms::subterms([post]);
-    let constants = parts
-        .iter()
-        .filter(|part| part.is_finite() && !part.reads_state() && part.args().is_empty());
-    let sizes = constants.filter(|part| part.free_locals().is_empty()).map(size);
-    let total = store.join(Op::Add, sizes.chain([store.number(1)])).simplified();
-    let generous = total.times(&store.number(1 << 40));
-    let guess =
-        ceiling(post, &mut TermMap::default()).filter(|guess| *guess != Op::BoundOf.of([post]));
-
+    let guess = ceiling(post, &mut TermMap::default());
     let mut found = Vec::new();
-    for bound in guess.iter().chain([&generous]) {
-        if found.is_empty() {
-            found.extend(bounded_by(bound)?);
+    for bound in guess.into_iter().chain([generous(post)]) {
+        if found.is_empty() && bound != Op::BoundOf.of([post]) {
+            found.extend(bounded_by(&bound)?);
         }
-    }
-    if !found.is_empty()
-        && let Some(exact) = attempt(bound_of(post, context))?
-    {
-        return Ok(vec![exact]);
     }
     let stated = context.assumptions.iter().filter_map(|fact| fact.conclusion().as_op(&Op::Le));
     for [_, bound] in stated.filter(|[left, bound]| left == post && !bound.reads_state()) {
@@ -85,8 +78,18 @@ pub(crate) fn bounds(post: &Term, context: &Context) -> Result<Vec<Thm>> {
     Ok(found)
 }
 
+/// A constant far above all that the constants in the term add up to.
+pub(crate) fn generous(term: &Term) -> Term {
+    let store = term.store();
+    let mut constants = terms::subterms([term]);
+    constants
+        .retain(|part| part.is_finite() && !part.reads_state() && part.free_locals().is_empty());
+    let total = store.join(Op::Add, constants.iter().map(size).chain([store.number(1)]));
+    store.number(1 << 40).times(&total).simplified()
+}
+
 /// The absolute value.
-pub(crate) fn size(constant: &Term) -> Term {
+fn size(constant: &Term) -> Term {
     if constant.is_nonnegative() {
         return constant.clone();
     }

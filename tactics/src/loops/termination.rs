@@ -6,7 +6,7 @@ use super::{Hints, Prover};
 use crate::error::attempt;
 use crate::simp::{self, Outcome};
 use crate::terms::{self, sides};
-use crate::{Context, Error, Message, Result, derived, states};
+use crate::{Context, Error, Message, Result, derived, states, supremum};
 
 fn termination(program: &Term) -> Term {
     program.transform(Mode::Wp, &program.store().number(1))
@@ -71,7 +71,7 @@ fn by_variant(
     }
     let ordinary = prover.ordinary(program)?;
     let (guard, holds) = (&program.args()[0], invariant_of(preserved));
-    let limit = generous_limit(&[guard, holds, variant]);
+    let limit = supremum::generous(&guard.and(holds).indicator().plus(variant));
     let lowest = context.store.number(-1).times(&limit).at_most(variant);
     prover.require(&guard.and(holds).implies(&lowest), |_| {
         Ok(Message::new("the variant {} has no lower bound while the loop runs", [variant]))
@@ -110,16 +110,6 @@ fn by_variant(
     })?;
     let ends = derived::read_as(&with_bound(&preserved, &initial)?, &initial, &name, variant)?;
     simp::prove(&holds.indicator().at_most(&termination(program)), &[ends], context)
-}
-
-/// A constant far above all that the constants in these terms add up to.
-fn generous_limit(roots: &[&Term]) -> Term {
-    let store = roots[0].store();
-    let mut constants = terms::subterms(roots.iter().copied());
-    constants
-        .retain(|part| part.is_finite() && !part.reads_state() && part.free_locals().is_empty());
-    let sizes = constants.iter().map(crate::supremum::size);
-    store.number(1 << 20).times(&store.join(Op::Add, sizes.chain([store.number(1)]))).simplified()
 }
 
 /// `0 < ε`, and that the variant falls below `level` or the loop ends with at least that probability.

@@ -8,7 +8,7 @@ use crate::terms::{self, as_transformer, sides};
 use crate::{Context, Result, derived, health, scaling, simp, states, supremum};
 
 /// How deep side conditions may nest, and how many atoms get laws. Both keep a failing search short.
-pub(crate) const MAX_LAW_DEPTH: u32 = 4;
+const MAX_LAW_DEPTH: u32 = 4;
 const MAX_ATOMS: usize = 24;
 
 impl Knowledge<'_, '_> {
@@ -163,7 +163,7 @@ fn laws_of(atom: &Term, context: &Context) -> Result<Vec<Thm>> {
         }
         (Op::BoundOf, [post]) => {
             laws.push(rules::meaning(atom)?);
-            laws.extend(supremum::bounds(post, context)?);
+            laws.extend(supremum::upper_bounds(post, context)?);
         }
         (Op::Always, _) => {
             laws.push(rules::meaning(atom)?);

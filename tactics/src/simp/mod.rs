@@ -12,7 +12,6 @@ use crate::normalize::{self, Normalizer};
 use crate::terms::{self, sides};
 use crate::{Attribute, Context, Error, Message, Progress, Result, derived, states};
 use instances::Knowledge;
-pub(crate) use laws::MAX_LAW_DEPTH;
 
 /// What became of a condition.
 pub(crate) enum Outcome {
