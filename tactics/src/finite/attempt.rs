@@ -24,6 +24,8 @@ const ROUNDS_FOR_EQUATION: [usize; 2] = [256, usize::MAX];
 /// The steps that a turn has at least once the starts are known, since other searches are then
 /// less likely to succeed.
 const HEAD_START: u64 = 30_000;
+/// After this many starts that a table leaves open, the others wait for a better one.
+const MAX_OPEN: usize = 8;
 const FINE_BITS: u64 = 256;
 
 #[derive(Clone, Copy)]
@@ -34,10 +36,10 @@ enum Step {
         side: Bound,
         effort: Effort,
     },
-    /// Goes through the starts from this one on, if there is a new table.
+    /// Goes through the starts from this one on, if there is a new table, and counts the open ones.
     Judge {
         start: usize,
-        is_open: bool,
+        open: usize,
     },
     Prove,
     Refute(usize),
@@ -66,7 +68,8 @@ impl Attempt {
             true => &ROUNDS_FOR_EQUATION[..],
             false => &ROUNDS[..],
         };
-        let mut steps: VecDeque<Step> = rounds.iter().copied().map(Step::Explore).collect();
+        let rounds = rounds.iter().copied().filter(|&limit| limit > 4 * starts.values.len());
+        let mut steps: VecDeque<Step> = rounds.map(Step::Explore).collect();
         if starts.values.is_empty() {
             steps = [Step::Prove].into();
         }
@@ -98,7 +101,7 @@ impl Attempt {
                     Vec::new()
                 }
                 Step::Judge { .. } if !self.has_news => Vec::new(),
-                Step::Judge { start, is_open } => self.judge(start, is_open, question, context)?,
+                Step::Judge { start, open } => self.judge(start, open, question, context)?,
                 Step::Prove => return self.prove(question, context),
                 Step::Refute(start) => {
                     let facts = self.evidence(start..start + 1, context)?.facts();
@@ -131,7 +134,7 @@ impl Attempt {
         };
         let sides =
             efforts.iter().flat_map(|&effort| [(Bound::Lower, effort), (Bound::Upper, effort)]);
-        let judge = Step::Judge { start: 0, is_open: false };
+        let judge = Step::Judge { start: 0, open: 0 };
         Ok(sides.flat_map(|(side, effort)| self.estimates(side, effort).chain([judge])).collect())
     }
 
@@ -142,20 +145,21 @@ impl Attempt {
     fn judge(
         &mut self,
         start: usize,
-        is_open: bool,
+        open: usize,
         question: &Question,
         context: &Context,
     ) -> Result<Vec<Step>> {
-        if start == self.starts.values.len() {
+        let is_exact = self.subjects.iter().all(Subject::is_exact);
+        if start == self.starts.values.len() || open >= MAX_OPEN && !is_exact {
             self.has_news = false;
-            if !is_open {
+            if open == 0 {
                 self.steps.truncate(1);
             }
-            return Ok(Vec::from_iter((!is_open && !self.is_sample).then_some(Step::Prove)));
+            return Ok(Vec::from_iter((open == 0 && !self.is_sample).then_some(Step::Prove)));
         }
         Ok(match judge(question, &self.subjects, &self.starts, start, context.budget)? {
-            Ruling::Holds => vec![Step::Judge { start: start + 1, is_open }],
-            Ruling::Open => vec![Step::Judge { start: start + 1, is_open: true }],
+            Ruling::Holds => vec![Step::Judge { start: start + 1, open }],
+            Ruling::Open => vec![Step::Judge { start: start + 1, open: open + 1 }],
             Ruling::Fails(values) => {
                 self.counterexample = values;
                 let is_complete = self.subjects.iter().all(Subject::is_complete);

@@ -6,14 +6,15 @@ use super::partial_bound;
 use super::tabulation::Tabulation;
 use crate::error::attempt;
 use crate::terms::{self, sides};
-use crate::{Context, Result, derived, simp, states, supremum};
+use crate::{Context, Error, Result, derived, simp, states, supremum};
 
 /// Limits on the search for the bounds of inner posts, which may need such bounds in turn.
 const MAX_POSTS: usize = 16;
 const MAX_DEPTH: u32 = 3;
 const MAX_STATES: usize = 10_000;
 
-/// A numeral that `bound_of` a post equals, or is at most.
+/// A numeral that `bound_of` a post equals. If it is not exact, it is an upper bound for the last
+/// post and a lower bound for an inner one.
 #[derive(Clone)]
 pub(super) struct Cap {
     pub number: Rational,
@@ -32,17 +33,45 @@ pub(super) fn cap_of(post: &Term, context: &Context) -> Result<Option<Cap>> {
     }))
 }
 
-/// Tries to show that each inner post met so far attains the cap of the last.
-pub(super) fn try_inner_posts(tabulation: &mut Tabulation, context: &Context) -> Result<()> {
-    while let Some((post, cap)) = tabulation.untried_post().zip(tabulation.cap.as_ref()) {
+/// Explores, and tries to find the bound of each inner post on the way.
+pub(super) fn explore(
+    tabulation: &mut Tabulation,
+    max_states: usize,
+    context: &Context,
+) -> Result<()> {
+    loop {
+        tabulation.explore(max_states, context.budget)?;
+        let Some((post, cap)) = tabulation.untried_post().zip(tabulation.cap.as_ref()) else {
+            return Ok(());
+        };
         let is_worth_trying = context.depth < MAX_DEPTH
             && tabulation.inner_caps.len() < MAX_POSTS
             && tabulation.inner_caps.values().all(Option::is_some);
-        let last = &tabulation.compiled.machine.post;
-        let proof = is_worth_trying.then(|| attempt(attains(&post, last, &cap.number, context)));
-        tabulation.inner_caps.insert(post, proof.transpose()?.flatten().flatten());
+        let (last, mut inner) = (&tabulation.compiled.machine.post, None);
+        if is_worth_trying {
+            inner = attempt(constant(&post, context))?;
+        }
+        if is_worth_trying && inner.is_none() {
+            let theorem = attempt(attains(&post, last, &cap.number, context))?.flatten();
+            inner =
+                theorem.map(|theorem| Cap { number: cap.number.clone(), is_exact: false, theorem });
+        }
+        tabulation.set_inner_cap(post, inner);
     }
-    Ok(())
+}
+
+/// The bound of a post that has one value in all states.
+fn constant(post: &Term, context: &Context) -> Result<Cap> {
+    let bound = |side| {
+        let theorem = partial_bound(post, side, &[], MAX_STATES, &context.deeper())?;
+        Ok::<_, Error>(rules::modus_ponens(&theorem, &derived::truth(&context.store)?)?)
+    };
+    let (upper, lower) = (bound(Bound::Upper)?, bound(Bound::Lower)?);
+    let (supremum, value) = (Op::BoundOf.of([post]), sides(upper.conclusion()).1);
+    let number = value.as_number().ok_or_else(|| Error::failed("{} has no bound", [post]))?;
+    let facts = [rules::bound_of_least(&upper)?, rules::meaning(&supremum)?, lower];
+    let theorem = derived::by_arithmetic(&supremum.equals(value), &facts, context)?;
+    Ok(Cap { number: number.clone(), is_exact: true, theorem })
 }
 
 /// `cap <= bound_of(post)`, by running the post from a state in which the last post is at its cap.

@@ -1,39 +1,16 @@
 //! Breadth-first exploration of a machine's states, from cut to cut.
 
-use std::collections::BTreeSet;
-use std::hash::{Hash, Hasher};
-
-use hashbrown::HashTable;
-use pgcl_kernel::{
-    Bound, Cut, Entry, Instruction, Machine, Mode, Rational, Table, Term, TermHasher,
-};
+use pgcl_kernel::{Instruction, Machine, Mode, Rational, Term};
 
 use super::cuts::{Layout, Reads};
-use super::graph::{Graph, Value};
+use super::found::{Found, State};
+use super::graph::Value;
 use crate::{Budget, Error, Result};
 
 /// The most steps that one run may take, which is less than the kernel allows.
 const FUEL: u64 = 20_000_000;
 /// How many evaluated operators make one step of a budget.
 const FUEL_PER_STEP: u64 = 64;
-
-/// A value, or none, for each slot.
-type State = Vec<Option<Rational>>;
-/// Some slots with their values. The others are unknown.
-type Known = Vec<(usize, Rational)>;
-
-/// The states found at one cut.
-struct Rows {
-    slots: Vec<usize>,
-    keys: Vec<Option<Rational>>,
-    nodes: Vec<u32>,
-    /// Each row with part of its hash, so that growing does not read the keys again.
-    index: HashTable<(u32, u32)>,
-}
-
-fn spread(hash: u32) -> u64 {
-    u64::from(hash) << 32 | u64::from(hash)
-}
 
 /// Where a run has come to after all its deterministic steps.
 enum Halt {
@@ -57,91 +34,6 @@ pub(super) struct Explorer<'m> {
     trail: Vec<(usize, Option<Rational>)>,
     draft: Draft,
     fuel: u64,
-}
-
-/// What an exploration has found so far. The first nodes are the starts.
-pub(super) struct Found {
-    pub graph: Graph,
-    starts: Vec<Known>,
-    /// What `abort` is worth.
-    aborted: Rational,
-    /// By instruction.
-    rows: Vec<Option<Box<Rows>>>,
-    /// The instruction and row of each node after the starts.
-    places: Vec<(u32, u32)>,
-    key_bytes: usize,
-    /// For wlp, the posts other than the last under which a run loops or aborts.
-    pub inner_posts: BTreeSet<Term>,
-}
-
-impl Found {
-    pub fn new(layout: &Layout, starts: Vec<Known>, aborted: Rational) -> Self {
-        let rows = layout.is_cut.iter().zip(&layout.live).map(|(is_cut, live)| {
-            is_cut.then(|| {
-                let slots = live.ones().collect();
-                Box::new(Rows { slots, keys: vec![], nodes: vec![], index: HashTable::new() })
-            })
-        });
-        Self {
-            graph: Graph::new(starts.len()),
-            starts,
-            aborted,
-            rows: rows.collect(),
-            places: Vec::new(),
-            key_bytes: 0,
-            inner_posts: BTreeSet::new(),
-        }
-    }
-
-    /// How many states have been reached.
-    pub fn states(&self) -> usize {
-        self.places.len()
-    }
-
-    /// About how much memory it takes to hold them, solve for them and check their table.
-    pub fn bytes(&self) -> usize {
-        self.graph.bytes() + self.key_bytes
-    }
-
-    /// The table with these entries for the expanded nodes.
-    pub fn table(&self, bound: Bound, entries: &[Entry]) -> Table {
-        let cuts = self.rows.iter().enumerate().filter_map(|(instruction, rows)| {
-            let Rows { slots, keys, nodes, .. } = rows.as_deref()?;
-            let count = nodes.partition_point(|&node| (node as usize) < entries.len());
-            Some(Cut {
-                instruction,
-                slots: slots.clone(),
-                keys: keys[..count * slots.len()].to_vec(),
-                entries: nodes[..count].iter().map(|&n| entries[n as usize].clone()).collect(),
-            })
-        });
-        Table { bound, cuts: cuts.collect() }
-    }
-
-    /// The node for this state at this cut, which may be a new one.
-    fn node(&mut self, instruction: usize, state: &State) -> u32 {
-        let Some(rows) = self.rows[instruction].as_deref_mut() else { return 0 };
-        let Rows { slots, keys, nodes, index } = rows;
-        let here = || slots.iter().map(|&slot| &state[slot]);
-        let mut hasher = TermHasher::default();
-        here().flatten().for_each(|part| part.hash(&mut hasher));
-        let hash = hasher.finish() as u32;
-        let is_here = |&(other, row): &(u32, u32)| {
-            other == hash && here().eq(&keys[row as usize * slots.len()..][..slots.len()])
-        };
-        if let Some(&(_, row)) = index.find(spread(hash), is_here) {
-            return nodes[row as usize];
-        }
-        let (row, node) = (nodes.len() as u32, self.graph.node_count as u32);
-        index.insert_unique(spread(hash), (hash, row), |&(hash, _)| spread(hash));
-        keys.extend(here().cloned());
-        nodes.push(node);
-        self.places.push((instruction as u32, row));
-        self.graph.node_count += 1;
-        let bits = |part: &Option<Rational>| part.as_ref().map_or(64, Rational::bits) as usize;
-        self.key_bytes += here().map(|part| 48 + bits(part) / 4).sum::<usize>();
-        node
-    }
 }
 
 impl<'m> Explorer<'m> {
@@ -175,7 +67,8 @@ impl<'m> Explorer<'m> {
                 }
                 self.enter(self.machine.start)?
             } else {
-                let instruction = self.load(node);
+                let instruction = self.found.load(node, &mut self.state);
+                self.offer_cap(instruction);
                 self.advance(instruction)?
             };
             self.choose(halt)?;
@@ -187,16 +80,14 @@ impl<'m> Explorer<'m> {
         }
     }
 
-    /// Sets the live slots as they are at a node, and gives its instruction.
-    fn load(&mut self, node: usize) -> usize {
-        let (instruction, row) = self.found.places[node - self.found.starts.len()];
-        if let Some(rows) = &self.found.rows[instruction as usize] {
-            let key = &rows.keys[row as usize * rows.slots.len()..];
-            for (&slot, value) in rows.slots.iter().zip(key) {
-                self.state[slot].clone_from(value);
-            }
+    /// Under wlp no loop is worth more than the bound of its post, as if the demon could take that.
+    fn offer_cap(&mut self, instruction: usize) {
+        if let Instruction::Loop(post, _) = &self.machine.instructions[instruction]
+            && *post != self.machine.post
+            && let Some(cap) = self.found.caps.get(post)
+        {
+            self.found.graph.push_choice(Some(cap.clone()), true, &mut Vec::new());
         }
-        instruction as usize
     }
 
     fn set(&mut self, slot: usize, value: Option<Rational>) {
@@ -338,8 +229,9 @@ impl<'m> Explorer<'m> {
             Instruction::Abort(post) => {
                 self.meet(post);
                 self.draft.may_end = true;
-                if machine.mode == Mode::Wlp {
-                    self.earn(&weight, &self.found.aborted.clone());
+                let caps = &self.found.caps;
+                if let Some(cap) = caps.get(post).or(caps.get(&machine.post)).cloned() {
+                    self.earn(&weight, &cap);
                 }
             }
             Instruction::Tick(cost, next) => {

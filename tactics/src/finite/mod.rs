@@ -6,6 +6,7 @@ mod caps;
 mod closing;
 mod cuts;
 mod explore;
+mod found;
 mod graph;
 mod judge;
 mod meter;

@@ -55,7 +55,7 @@ impl Subject {
 
     pub fn explore(&mut self, max_states: usize, context: &Context) -> Result<()> {
         self.max_states = max_states;
-        self.own.iter_mut().try_for_each(|own| own.explore(max_states, context.budget()))
+        self.own.iter_mut().try_for_each(|own| caps::explore(own, max_states, context))
     }
 
     pub fn states(&self) -> usize {
@@ -83,9 +83,6 @@ impl Subject {
     /// Tries for a better bound on one side, and says whether it found a table.
     pub fn estimate(&mut self, side: Bound, effort: Effort, context: &Context) -> Result<bool> {
         let (budget, mode) = (context.budget(), self.compiled.machine.mode);
-        if let (Bound::Lower, Some(own)) = (side, &mut self.own) {
-            caps::try_inner_posts(own, context)?;
-        }
         let offers = |bound| self.own.as_ref().filter(|own| own.offers(bound));
         let wants_exact = !matches!(effort, Effort::Rounded(_)) && self.is_solvable();
         if self.is_exact() || wants_exact && side == Bound::Upper {

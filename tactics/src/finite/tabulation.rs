@@ -4,11 +4,12 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 use std::rc::Rc;
 
-use pgcl_kernel::{Bound, Entry, Instruction, Machine, Op, Rational, Term, Thm, rules};
+use pgcl_kernel::{Bound, Entry, Instruction, Machine, Op, Term, Thm, rules};
 
 use super::caps::Cap;
 use super::cuts::Layout;
-use super::explore::{Explorer, Found};
+use super::explore::Explorer;
+use super::found::Found;
 use super::graph::Value;
 use super::meter::{Failure, Meter};
 use super::solve::{self, Request};
@@ -77,8 +78,8 @@ pub(super) struct Tabulation {
     pub compiled: Rc<Compiled>,
     /// Present for wlp.
     pub cap: Option<Cap>,
-    /// For inner posts that have been tried, that their bound is no lower than the cap.
-    pub inner_caps: BTreeMap<Term, Option<Thm>>,
+    /// The bounds of the inner posts that have been tried.
+    pub inner_caps: BTreeMap<Term, Option<Cap>>,
     found: Found,
     /// The starts as conditions.
     starts: Vec<Term>,
@@ -97,8 +98,9 @@ impl Tabulation {
             let relevant = equations.filter(|equation| slots.contains_key(&equation.args()[0]));
             compiled.term.store().join(Op::And, relevant)
         };
-        let aborted = cap.as_ref().map_or(Rational::ZERO, |cap| cap.number.clone());
-        let found = Found::new(&compiled.layout, starts.iter().map(state).collect(), aborted);
+        let caps = cap.iter().map(|cap| (compiled.machine.post.clone(), cap.number.clone()));
+        let found =
+            Found::new(&compiled.layout, starts.iter().map(state).collect(), caps.collect());
         Self {
             starts: starts.iter().map(condition).collect(),
             compiled,
@@ -130,6 +132,16 @@ impl Tabulation {
     /// A post other than the last whose bound matters to wlp, and has not been tried.
     pub fn untried_post(&self) -> Option<Term> {
         self.found.inner_posts.iter().find(|post| !self.inner_caps.contains_key(post)).cloned()
+    }
+
+    /// Notes the bound of an inner post. If it is below that of the last, exploration begins again.
+    pub fn set_inner_cap(&mut self, post: Term, inner: Option<Cap>) {
+        if let Some((inner, last)) = inner.as_ref().zip(self.cap.as_ref())
+            && inner.number < last.number
+        {
+            self.found.lower_cap(&self.compiled.layout, post.clone(), inner.number.clone());
+        }
+        self.inner_caps.insert(post, inner);
     }
 
     /// Whether the kernel has all that it needs for tables of this kind.
@@ -168,14 +180,13 @@ impl Tabulation {
     /// `start ==> value` bounds the term, joined by `and` over the starts in a range.
     pub fn certify(&self, draft: &Draft, starts: Range<usize>, context: &Context) -> Result<Thm> {
         let Compiled { term, machine, .. } = &*self.compiled;
+        let inner = self.inner_caps.iter().filter_map(|(post, cap)| Some((post, cap.as_ref()?)));
+        let inner = inner.filter(|(_, cap)| cap.is_exact || draft.bound == Bound::Lower);
         let mut caps = Vec::new();
-        if let Some(cap) = &self.cap {
-            let supremum = Op::BoundOf.of([&machine.post]);
-            let claim = relate(draft.bound, &term.store().number(cap.number.clone()), &supremum);
+        for (post, cap) in self.cap.iter().map(|cap| (&machine.post, cap)).chain(inner) {
+            let number = term.store().number(cap.number.clone());
+            let claim = relate(draft.bound, &number, &Op::BoundOf.of([post]));
             caps.push(derived::by_arithmetic(&claim, std::slice::from_ref(&cap.theorem), context)?);
-        }
-        if draft.bound == Bound::Lower {
-            caps.extend(self.inner_caps.values().flatten().cloned());
         }
         let table = self.found.table(draft.bound, &draft.entries);
         Ok(rules::table(&caps, term, &self.starts[starts], table)?)

@@ -3,3 +3,4 @@
 mod interpreter;
 mod programs;
 mod properties;
+mod theories;

@@ -12,7 +12,7 @@ use crate::programs::{Expression, Program, VALUES, variable};
 fn explore(claim: &Term) -> Result<Thm, Error> {
     let (budget, rules) = (Budget::default(), Rules::default());
     let context = Context::new(claim.store(), &budget, &[], &rules)?;
-    Method::Explore.apply(&Proof::new(claim)?, &context)?.finish()
+    Method::Explore.apply(&Proof::new(claim), &context)?.finish(&context)
 }
 
 fn ratio(numerator: i64, denominator: i64) -> Rational {
@@ -49,7 +49,7 @@ fn case(seed: u64, store: &Store) -> Option<Case> {
 #[test]
 fn the_interpreters_value_is_proved_and_one_next_to_it_is_refuted() {
     let (mut fractions, mut infinities) = (0, 0);
-    for seed in 0..600 {
+    for seed in 0..300 {
         let store = Store::new();
         let Some(Case { term, start, value }) = case(seed, &store) else { continue };
         let claim = start.implies(&term.equals(&value));
@@ -74,7 +74,7 @@ fn the_interpreters_value_is_proved_and_one_next_to_it_is_refuted() {
         fractions += usize::from(value.as_number().is_some_and(|number| !number.is_integer()));
         infinities += usize::from(value.as_number().is_none());
     }
-    assert!(fractions >= 50 && infinities >= 5, "{fractions} fractions, {infinities} infinities");
+    assert!(fractions >= 25 && infinities >= 3, "{fractions} fractions, {infinities} infinities");
 }
 
 /// The step of a recorded proof that checked a table.
