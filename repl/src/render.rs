@@ -9,6 +9,9 @@ pub const STRONG: Style = Style::new().bold();
 pub const FAINT: Style = Style::new().dimmed();
 pub const ACCENT: Style = AnsiColor::Cyan.on_default();
 
+const UNSOLVED: &str =
+    "# A loop is left unsolved. Give a state to start from, or prove a bound with `auto`.";
+
 /// The columns that the status takes at the start of a report.
 const MARGIN: usize = 9;
 
@@ -60,7 +63,7 @@ pub fn report(report: &Report) -> String {
 
 /// A method that a search found, ready to paste.
 pub fn found(method: &str) -> String {
-    format!("found: by ({method})")
+    format!("found: by {method}")
 }
 
 /// Why a lemma is not proved.
@@ -114,6 +117,7 @@ pub fn value(value: &Value) -> String {
     let exact = &value.exact;
     match &value.decimal {
         Some(decimal) => format!("{exact} {FAINT}({decimal}){FAINT:#}"),
+        None if value.has_loop => format!("{exact}\n{FAINT}{UNSOLVED}{FAINT:#}"),
         None => exact.clone(),
     }
 }

@@ -9,6 +9,8 @@ use crate::{output, render};
 pub fn run(arguments: &Eval) -> Result<Exit> {
     let mut options = arguments.limits.options();
     options.width = output::width();
+    // A `.pgcl` file needs a claim to be read at all. It is not checked here.
+    (options.claim.post, options.claim.pre) = (Some("0".into()), Some("0".into()));
     let session = Checker::new(options).open(&arguments.file)?;
     let expression = Source::new("<expression>", &arguments.expression);
     let state = (!arguments.at.is_empty()).then(|| Source::new("--at", &arguments.at.join(", ")));

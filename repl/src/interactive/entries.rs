@@ -93,7 +93,7 @@ fn is_unfinished_or_extended(entry: &str, line: &str) -> bool {
     const LONG: usize = 2_000;
     is_blank(line)
         || entry.len() > LONG
-        || Command::parse(&Source::new("", entry)).is_err()
+        || (starts_command(entry) && Command::parse(&Source::new("", entry)).is_err())
         || is_readable(&format!("{entry}\n{line}"))
 }
 

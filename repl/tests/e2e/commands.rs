@@ -51,6 +51,18 @@ fn distributions() {
 }
 
 #[test]
+fn a_loop_with_endless_outcomes_is_followed_for_some_rounds() {
+    let folder = Folder::with(&[("geo.pgcl", GEOMETRIC)]);
+    let eval =
+        |more: &[&str]| folder.run(&[&["eval", "geo.pgcl", "--timeout", "600"], more].concat());
+    let run = eval(&["main", "--distribution", "c", "--at", "f=1,c=0"]);
+    let row = |label: &str| run.stdout.lines().find(|line| line.starts_with(label)).unwrap();
+    assert!(row("c = 2 ").ends_with("1/8 (0.125)"), "{run}");
+    assert!(row("no end in 32 rounds").contains("1/4294967296"), "{run}");
+    assert_eq!(eval(&["wp(main, 1)", "--at", "f=1"]).stdout, "1\n");
+}
+
+#[test]
 fn examples_are_written_but_never_over_the_users_edits() {
     let folder = Folder::with(&[]);
     assert!(folder.run(&["examples"]).stdout.contains("Monty "));

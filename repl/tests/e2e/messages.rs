@@ -30,7 +30,7 @@ fn what_auto_found_can_be_pasted() {
 lemma mean: wp({while going { {going := false} [1/2] {c := c + 1} }}, c) <= c + 1";
     let lines = check(&format!("{lemma} by auto"), &["--json", "--timeout", "600"]).json();
     let found = lines[0]["found"][0].as_str().unwrap();
-    check(&format!("{lemma} by ({found})"), &["--timeout", "600"]).assert_success();
+    check(&format!("{lemma} by {found}"), &["--timeout", "600"]).assert_success();
 }
 
 #[test]

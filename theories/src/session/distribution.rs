@@ -9,16 +9,18 @@ use super::evaluate::{State, Value};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::source::Source;
 
-/// The most values that get a row of their own.
+/// The most values that get a row of their own, and the rounds for which a hard loop is followed.
 const MOST_ROWS: i64 = 32;
 /// The halvings or doublings after which the search for the next value gives up.
-const MOST_ROUNDS: usize = 128;
+const MOST_PROBES: usize = 128;
+/// The steps for an exact answer before one about the first rounds is considered.
+const CHEAP_STEPS: u64 = 2_000_000;
 
 /// The final values of a variable.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Distribution {
-    /// The possible values in rising order, then those beyond the last shown, then no end at all.
+    /// The possible values in rising order, then those beyond the last shown, then no end.
     pub outcomes: Vec<Outcome>,
 }
 
@@ -51,14 +53,55 @@ impl Session {
         // wp would add the ticks to each probability.
         let skip = self.checker.store().leaf(Op::Skip);
         let untimed = term.map(&mut |part| (*part.op() == Op::Tick).then(|| skip.clone()));
-        let outcomes = self
-            .judge
-            .monitor
-            .run(|budget| Survey::new(self, &untimed, &observed, &state, budget)?.outcomes());
+        let outcomes =
+            self.judge.monitor.run(|budget| self.survey(&untimed, &observed, &state, budget));
         outcomes.map(|outcomes| Distribution { outcomes }).map_err(|error| {
             Diagnostic::at(span, self.judge.explain(&self.theory.scope, &error)).in_source(program)
         })
     }
+
+    /// The exact outcomes if they come cheaply. Else, as for a loop with infinitely many states,
+    /// those of the runs that end soon, provided that most do.
+    fn survey(
+        &self,
+        program: &Term,
+        observed: &Term,
+        state: &State,
+        budget: &Budget,
+    ) -> Search<Vec<Outcome>> {
+        let exact = || Survey::new(self, program, observed, state, budget)?.outcomes("never ends");
+        let Some(limited) = within_rounds(program) else { return exact() };
+        match budget.turn(CHEAP_STEPS, exact) {
+            Ok(Some(outcomes)) => return Ok(outcomes),
+            Err(stop @ Error::Stopped(_)) => return Err(stop),
+            Ok(None) | Err(_) => {}
+        }
+        let early = Survey::new(self, &limited, observed, state, budget)?;
+        if &early.termination + &early.termination > Rational::ONE {
+            early.outcomes(&format!("no end in {MOST_ROWS} rounds"))
+        } else {
+            exact()
+        }
+    }
+}
+
+/// The program, if it has loops, aborting once they have gone round [`MOST_ROWS`] times in all.
+fn within_rounds(program: &Term) -> Option<Term> {
+    fn counting(term: &Term, count: &Term) -> Term {
+        term.map(&mut |part| match (part.op(), part.args()) {
+            (Op::While, [guard, body, ..]) => {
+                Some(Op::While.of([guard, &Op::Seq.of([count, &counting(body, count)])]))
+            }
+            _ => None,
+        })
+    }
+    let store = program.store();
+    let rounds = store.leaf(Op::Var(Symbol::new("?rounds", Type::Nat)));
+    let step = Op::Assign.of([&rounds, &rounds.plus(&store.number(1))]);
+    let count = rounds.below(&store.number(MOST_ROWS)).select(&step, &store.leaf(Op::Abort));
+    let counted = counting(program, &count);
+    (counted != *program)
+        .then(|| Op::Seq.of([&Op::Assign.of([&rounds, &store.number(0)]), &counted]))
 }
 
 type Search<T> = pgcl_tactics::Result<T>;
@@ -118,7 +161,7 @@ impl<'a> Survey<'a> {
         }
         // A run without end is worth the bound of the post to wlp, which a spare flag holds at 1.
         let store = self.program.store();
-        let spare = store.leaf(Op::Var(Symbol::new("spare'", Type::Bool)));
+        let spare = store.leaf(Op::Var(Symbol::new("?spare", Type::Bool)));
         let avoided = self.program.transform(Mode::Wlp, &event.not().or(&spare).indicator());
         let state = [&self.state[..], &[(spare, store.bool(false))]].concat();
         Ok(&Rational::ONE - &self.constant(&avoided, &state)?)
@@ -132,7 +175,7 @@ impl<'a> Survey<'a> {
         self.program.store().number(number.clone())
     }
 
-    fn outcomes(&self) -> Search<Vec<Outcome>> {
+    fn outcomes(&self, unfinished: &str) -> Search<Vec<Outcome>> {
         let store = self.program.store();
         let events = match self.observed.sort() {
             Sort::Bool => [false, true].map(|it| self.observed.equals(&store.bool(it))).to_vec(),
@@ -144,7 +187,7 @@ impl<'a> Survey<'a> {
         }
         if self.termination != Rational::ONE {
             let least = &Rational::ONE - &self.highest(&store.bool(true))?;
-            rows.push(("never ends".into(), least, &Rational::ONE - &self.termination));
+            rows.push((unfinished.into(), least, &Rational::ONE - &self.termination));
         }
         let shown = |number: &Rational| self.session.shown_value(&self.number(number));
         rows.retain(|(_, _, highest)| highest.sign().is_gt());
@@ -178,7 +221,7 @@ impl<'a> Survey<'a> {
 
     fn below_all(&self) -> Search<Option<Rational>> {
         let mut bound = Rational::from(-1);
-        for _ in 0..MOST_ROUNDS {
+        for _ in 0..MOST_PROBES {
             if self.observed.is_nonnegative()
                 || !self.is_possible(&self.observed.at_most(&self.number(&bound)))?
             {
@@ -200,12 +243,12 @@ impl<'a> Survey<'a> {
             if has_value_up_to(&(&low + &width))? {
                 break;
             }
-            if round == MOST_ROUNDS || (round == 0 && !self.is_possible(&beyond)?) {
+            if round == MOST_PROBES || (round == 0 && !self.is_possible(&beyond)?) {
                 return Ok(None);
             }
             (low, width) = (&low + &width, &width + &width);
         }
-        for _ in 0..2 * MOST_ROUNDS {
+        for _ in 0..2 * MOST_PROBES {
             let end = &low + &width;
             if self.observed.is_integer() && width == Rational::ONE {
                 return Ok(Some(end));

@@ -5,6 +5,7 @@ use pgcl_kernel::{Op, Rational, Sort, Term};
 use pgcl_tactics::{Budget, Context, Rules, evaluate};
 
 use super::Session;
+use super::conditions::subterms;
 use super::statement::print;
 use super::verdict::contained;
 use crate::diagnostic::{Diagnostic, Result};
@@ -24,6 +25,8 @@ pub struct Value {
     pub decimal: Option<String>,
     /// A number as nearly as floating point has it, for drawing.
     pub approximation: Option<f64>,
+    /// Whether a loop or recursion is left in it, which could not be solved.
+    pub has_loop: bool,
 }
 
 /// Values for some variables and params.
@@ -145,7 +148,9 @@ impl Session {
 
     pub(super) fn shown_value(&self, term: &Term) -> Value {
         let decimal = term.as_number().map(decimal);
+        let loops = subterms([term], |part| matches!(part.op(), Op::While | Op::Mu));
         Value {
+            has_loop: !loops.is_empty(),
             exact: term.as_number().map_or_else(|| self.print(term), Rational::to_string),
             approximation: decimal.as_ref().and_then(|it| it.trim_start_matches("≈ ").parse().ok()),
             decimal: decimal.filter(|_| term.as_number().is_some_and(|it| !it.is_integer())),
