@@ -1,9 +1,7 @@
 //! From what a search found to theorems.
 
-use pgcl_kernel::{Mode, Op, Rational, Term, TermMap, Thm, rules};
+use pgcl_kernel::{Mode, Op, Term, TermMap, Thm, rules};
 
-use super::claim::Obligation;
-use super::space::displaced;
 use super::system::{Loop, System, loop_parts};
 use crate::loops::{self, Hints, LoopMethod, Side, loops_in};
 
@@ -77,58 +75,4 @@ pub(super) fn by_invariants(
     let bounds = inductions.bounds(&system.goal)?;
     let methods = vec!["induction {}"; inductions.used.len()].join(", ");
     Ok((bounds, Message::new(&methods, &inductions.used)))
-}
-
-/// Bounds on a claim's loops that make it false in a state, from runs through about `size` states.
-pub(super) fn by_running(
-    system: &System,
-    claim: &Obligation,
-    state: &[Rational],
-    size: usize,
-    context: &Context,
-) -> Result<Option<Vec<Thm>>> {
-    let values = system.space.values(state);
-    let (variables, params): (Vec<_>, Vec<_>) =
-        values.into_iter().partition(|(symbol, _)| symbol.reads_state());
-    let (here, params) =
-        (crate::terms::assignment(&system.store, variables), params.into_iter().collect());
-    let mut bounds = TermMap::default();
-    let mut facts = Vec::new();
-    for (atom, _) in claim.leanings() {
-        let Some(index) = system.index_of(displaced(atom).0) else { return Ok(None) };
-        let unknown = &system.loops[index].unknown;
-        let term = crate::terms::replace(atom, unknown, &system.loops[index].term)
-            .after(&here)
-            .instantiate(&params)
-            .simplified();
-        let (fact, value) = unrolled(&term, size.isqrt() * 4, context)?;
-        bounds.insert(atom.clone(), value);
-        facts.push(fact);
-    }
-    let instance = claim.comparison().map(&mut |part| bounds.get(part).cloned());
-    let is_false = *instance.after(&here).instantiate(&params).simplified().op() == Op::Bool(false);
-    Ok(is_false.then_some(facts))
-}
-
-/// A lower bound on wp of a loop in a concrete state, from the runs that end within some rounds.
-fn unrolled(atom: &Term, rounds: usize, context: &Context) -> Result<(Thm, Term)> {
-    let (term, update) = crate::terms::split_update(atom);
-    let (mode, guard, body, post) =
-        loop_parts(term).ok_or_else(|| Error::failed("{} is no loop", [term]))?;
-    let unfolding = rules::fixed_point_unfold(term)?;
-    let mut bound = rules::nonnegative(term)?;
-    for _ in 0..rounds {
-        let round = body.transform(mode, &bound.conclusion().args()[0]);
-        let facts = [rules::wp_mono(&bound, &round)?, unfolding.clone()];
-        bound = crate::derived::by_arithmetic(
-            &guard.select(&round, &post.clamped()).at_most(term),
-            &facts,
-            context,
-        )?;
-    }
-    let bound = update.map_or(Ok(bound.clone()), |update| rules::at_state(&bound, update))?;
-    let mut normalizer = crate::normalize::Normalizer::new(crate::normalize::Direction::Forward);
-    let equation = normalizer.equation(&bound.conclusion().args()[0], context)?;
-    let value = equation.conclusion().args()[1].clone();
-    Ok((crate::derived::by_arithmetic(&value.at_most(atom), &[bound, equation], context)?, value))
 }

@@ -26,6 +26,7 @@ mod synthesis;
 mod system;
 mod target;
 mod template;
+mod witness;
 
 use std::cell::OnceCell;
 use std::rc::Rc;

@@ -10,7 +10,7 @@ use super::estimate::{Estimate, estimate};
 use super::space::State;
 use super::synthesis::Synthesizer;
 use super::system::System;
-use super::{Shared, certify, seeds};
+use super::{Shared, certify, seeds, witness};
 use crate::error::attempt;
 use crate::search::{Finding, Search};
 use crate::{Context, Message, Result};
@@ -153,7 +153,7 @@ impl Refutation {
         }
         let (claim, values) = (&system.claims[probe.claim], system.space.values(&probe.state));
         let facts: Option<Vec<Thm>> = if system.suits_induction(claim) {
-            attempt(certify::by_running(system, claim, &probe.state, 2 * size, context))?.flatten()
+            attempt(witness::by_running(system, claim, &probe.state, 2 * size, context))?.flatten()
         } else {
             by_invariants(system, claim, &probe.state, 256 * size as u64, context)?
         };
