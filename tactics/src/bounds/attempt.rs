@@ -1,73 +1,56 @@
 //! The search for a template's coefficients, guided by counterexamples.
 
-use pgcl_kernel::Term;
+use pgcl_kernel::{Op, Term};
 
+use super::guesses::Guesses;
 use super::readable;
-use super::row::{Linearizer, Policy, Row};
+use super::row::{Linearizer, Row};
 use super::samples::Samples;
+use super::space::subterms;
 use super::system::System;
 use super::template::{Candidate, Shape, Template};
 use crate::arith::lp::LinearProgram;
 use crate::arith::{Satisfiability, satisfy};
 use crate::{Budget, Result};
 
-const MAX_UNKNOWNS: usize = 600;
-/// With more coefficients than this nobody reads them.
-const MAX_READABLE: usize = 48;
+const MAX_UNKNOWNS: usize = 800;
+/// The steps that making a candidate readable may take.
+const TIDYING_STEPS: u64 = 3000;
 /// The most rows that join the linear program before it is solved again, beyond one a region.
 const ROWS_AT_ONCE: usize = 6;
 
-/// What became of a sample in this attempt.
-enum Status {
-    /// It has no row yet, or one that changes with the candidate.
-    Open,
-    Waiting(Row),
-    /// Its row is in the linear program, or holds anyway.
-    Settled,
-}
-
 pub(super) struct Attempt {
-    policy: Policy,
-    /// Whether a failure may be due to a wrong guess at the demon's choices.
-    pub has_guessed: bool,
     pub template: Template,
     pub candidate: Candidate,
     program: LinearProgram,
-    statuses: Vec<Status>,
+    /// By sample, its row once that is known and does not change with the candidate.
+    rows: Vec<Option<Row>>,
+    guesses: Guesses,
     is_linear: bool,
     /// Whether the candidate solves the linear program, and whether it was also made readable.
     is_solved: bool,
     is_tidy: bool,
-    /// Invariants that work, kept while more readable ones are tried.
+    /// Coefficients that work, kept while more readable ones are tried.
     fallback: Option<Candidate>,
     rounds: usize,
 }
 
+fn is_curved(term: &Term) -> bool {
+    let mut factors = term.args().iter().filter(|factor| factor.as_number().is_none());
+    *term.op() == Op::Inverse || *term.op() == Op::Mul && factors.nth(1).is_some()
+}
+
 impl Attempt {
-    pub fn new(system: &System, shapes: Vec<Shape>, policy: Policy) -> Self {
-        let mut features = shapes.iter().flat_map(|shape| &shape.features);
-        let is_plain =
-            |feature: &Term| feature.as_number().is_some() || system.space.slot(feature).is_some();
-        let is_linear = features.all(is_plain);
-        Self::starting(Template::new(shapes), is_linear, policy)
-    }
-
-    /// A new attempt with the same regions and coefficients, which guesses otherwise.
-    pub fn restarted(self, policy: Policy) -> Self {
-        let template =
-            if let Policy::Advised(_) = policy { self.template } else { self.template.emptied() };
-        Self::starting(template, self.is_linear, policy)
-    }
-
-    fn starting(template: Template, is_linear: bool, policy: Policy) -> Self {
+    pub fn new(shapes: Vec<Shape>) -> Self {
         Self {
-            is_linear,
-            template,
-            policy,
-            has_guessed: false,
+            is_linear: !subterms(shapes.iter().flat_map(|shape| &shape.features))
+                .into_iter()
+                .any(is_curved),
+            template: Template::new(shapes),
             candidate: Vec::new(),
             program: LinearProgram::default(),
-            statuses: Vec::new(),
+            rows: Vec::new(),
+            guesses: Guesses::default(),
             is_solved: true,
             is_tidy: false,
             fallback: None,
@@ -81,28 +64,31 @@ impl Attempt {
         while self.rounds < 24 + 6 * self.template.region_count()
             && self.fit(system, samples, budget)?
         {
-            let may_tidy = !self.is_tidy && self.template.unknowns <= MAX_READABLE;
             // Simple coefficients are also the best hope where samples cannot stand for all states.
-            if may_tidy && (self.fallback.is_some() || !self.is_linear || self.rounds > 12) {
-                let tidy = readable::solution(&self.program, self.template.unknowns, budget)?;
-                self.candidate = tidy.unwrap_or_else(|| self.candidate.clone());
+            if !self.is_tidy && (self.fallback.is_some() || !self.is_linear || self.rounds % 8 == 7)
+            {
+                let tidy = budget.turn(TIDYING_STEPS, || {
+                    readable::solution(&self.program, self.template.unknowns, budget)
+                })?;
+                self.candidate = tidy.flatten().unwrap_or_else(|| self.candidate.clone());
                 self.is_tidy = true;
                 continue;
             }
             if self.fallback.as_ref() == Some(&self.candidate) {
                 return Ok(true);
             }
+            let is_long = self.candidate.iter().any(|number| number.bits() > 5);
             match self.verify(system, samples, budget)? {
                 None => break,
-                Some(true) if may_tidy && self.candidate.iter().any(|number| number.bits() > 5) => {
-                    self.fallback = Some(self.candidate.clone());
+                Some(true) if is_long && !self.is_tidy => {
+                    self.fallback = Some(self.candidate.clone())
                 }
                 Some(true) => return Ok(true),
                 Some(false) => self.rounds += 1,
             }
         }
-        let Some(fallback) = self.fallback.take() else { return Ok(false) };
-        self.candidate = fallback;
+        let Some(fallback) = &self.fallback else { return Ok(false) };
+        self.candidate = fallback.clone();
         Ok(self.verify(system, samples, budget)? == Some(true))
     }
 
@@ -110,8 +96,16 @@ impl Attempt {
     fn fit(&mut self, system: &System, samples: &mut Samples, budget: &Budget) -> Result<bool> {
         loop {
             if !self.is_solved {
-                let Some(solution) = self.program.solve(budget)? else { return Ok(false) };
-                (self.candidate, self.is_solved, self.is_tidy) = (solution, true, false);
+                self.candidate = match self.program.solve(budget)? {
+                    Some(solution) => solution,
+                    None if self.fallback.is_none() && self.guesses.revise() => {
+                        self.template.clear();
+                        (self.program, self.rows) = Default::default();
+                        Vec::new()
+                    }
+                    None => return Ok(false),
+                };
+                (self.is_solved, self.is_tidy) = (true, false);
             }
             let regions = self.template.region_count();
             let violated = self.violated_rows(system, samples, budget)?;
@@ -121,12 +115,22 @@ impl Attempt {
             if violated.is_empty() && self.template.region_count() == regions {
                 return Ok(true);
             }
-            for (index, row) in violated.into_iter().take(ROWS_AT_ONCE + regions) {
+            // Guesses come last and singly, so that a contradiction points at the one to blame.
+            let (mut chosen, guessed): (Vec<_>, Vec<_>) =
+                violated.into_iter().partition(|(_, row)| row.guess.is_none());
+            chosen.truncate(ROWS_AT_ONCE + regions);
+            if chosen.is_empty() {
+                chosen.extend(
+                    guessed.into_iter().min_by_key(|(sample, _)| self.guesses.position(*sample)),
+                );
+            }
+            for (sample, row) in chosen {
                 row.impose(&mut self.program);
                 self.is_solved = false;
-                if let Status::Waiting(_) = self.statuses[index] {
-                    self.statuses[index] = Status::Settled;
+                if let Some(alternative) = row.guess {
+                    self.guesses.rely_on(sample, alternative);
                 }
+                samples.add_successors(sample, &row.visits, regions);
             }
         }
     }
@@ -138,44 +142,24 @@ impl Attempt {
         samples: &mut Samples,
         budget: &Budget,
     ) -> Result<Vec<(usize, Row)>> {
-        let mut linearizer = Linearizer {
-            system,
-            template: &mut self.template,
-            candidate: &self.candidate,
-            policy: &self.policy,
-            budget,
-            discoveries: Vec::new(),
-            has_chosen: false,
-            has_guessed: false,
-        };
         let (mut violated, mut index) = (Vec::new(), 0);
-        while index < samples.len() && linearizer.template.unknowns <= MAX_UNKNOWNS {
-            self.statuses.resize_with(samples.len(), || Status::Open);
+        while index < samples.len() && self.template.unknowns <= MAX_UNKNOWNS {
+            self.rows.resize(samples.len(), None);
             let mut passing = None;
-            if let Status::Open = self.statuses[index] {
-                match (
-                    samples.row(index, &mut linearizer)?,
-                    std::mem::take(&mut linearizer.has_chosen),
-                ) {
-                    (row, true) | (row @ None, _) => passing = row,
-                    (Some(row), _) if row.is_zero() && !row.is_strict => {
-                        self.statuses[index] = Status::Settled
-                    }
-                    (Some(row), _) => self.statuses[index] = Status::Waiting(row),
-                }
-                self.has_guessed |= linearizer.has_guessed;
-                linearizer
-                    .discoveries
-                    .drain(..)
-                    .for_each(|visit| samples.add_visit(visit.index, &visit.state));
+            if self.rows[index].is_none() {
+                let mut linearizer = Linearizer::new(
+                    system,
+                    &mut self.template,
+                    &self.candidate,
+                    self.guesses.alternative(index),
+                    budget,
+                );
+                let row = samples.row(index, &mut linearizer)?;
+                samples.add_successors(index, &linearizer.discoveries, usize::MAX);
+                *(if linearizer.has_chosen { &mut passing } else { &mut self.rows[index] }) = row;
             }
-            let row = if let Status::Waiting(row) = &self.statuses[index] {
-                Some(row)
-            } else {
-                passing.as_ref()
-            };
-            if let Some(row) = row {
-                budget.spend(1)?;
+            if let Some(row) = self.rows[index].as_ref().or(passing.as_ref()) {
+                budget.spend(row.cost(&self.candidate))?;
                 violated
                     .extend(row.excess(&self.candidate).map(|excess| (excess, index, row.clone())));
             }
@@ -197,6 +181,7 @@ impl Attempt {
         let (before, mut holds) = (samples.len(), true);
         for index in 0..samples.obligations.len() {
             let instance = samples.obligations[index].1.instantiate(&invariants);
+            budget.spend(subterms(instance.terms()).len() as u64)?;
             match satisfy(&instance.violation(), budget)? {
                 Satisfiability::None => continue,
                 Satisfiability::Unknown => {}

@@ -29,6 +29,11 @@ fn primitive(vector: Vec<Rational>) -> Vec<Rational> {
     }
 }
 
+/// A unit vector, with one more axis than the state for the constant.
+fn unit(dimension: usize, axis: usize) -> Vec<Rational> {
+    (0..=dimension).map(|index| i64::from(index == axis).into()).collect()
+}
+
 fn opposite(vector: &[Rational]) -> Vec<Rational> {
     vector.iter().map(|entry| -entry).collect()
 }
@@ -46,15 +51,13 @@ fn projected(vector: &[Rational], along: &[Rational], normal: &[Rational]) -> Ve
 impl Frame {
     /// The frame of the points at which no constraint is negative, unless it is too large.
     pub fn of(dimension: usize, constraints: &[Affine]) -> Option<Self> {
-        let unit = |axis: usize| -> Vec<Rational> {
-            (0..=dimension).map(|index| i64::from(index == axis).into()).collect()
-        };
         let homogeneous = |constraint: &Affine| -> Vec<Rational> {
             constraint.slopes.iter().chain([&constraint.constant]).cloned().collect()
         };
-        let mut lines: Vec<_> = (0..=dimension).map(unit).collect();
+        let mut lines: Vec<_> = (0..=dimension).map(|axis| unit(dimension, axis)).collect();
         let mut rays: Vec<Ray> = Vec::new();
-        let normals = [unit(dimension)].into_iter().chain(constraints.iter().map(homogeneous));
+        let normals =
+            [unit(dimension, dimension)].into_iter().chain(constraints.iter().map(homogeneous));
         for (index, normal) in (0..).zip(normals) {
             let bit = 1u128.checked_shl(index)?;
             let Some(crossing) = lines.iter().position(|line| dot(&normal, line).sign().is_ne())
@@ -92,6 +95,24 @@ impl Frame {
         let values = || self.corners.iter().map(|corner| function.at(corner));
         values().min().zip(values().max()).filter(|_| is_bounded)
     }
+}
+
+/// Independent affine functions that vanish at all points, as many as there are.
+pub(super) fn equations(dimension: usize, points: &[Vec<Rational>]) -> Vec<Affine> {
+    let mut functions: Vec<_> = (0..=dimension).map(|axis| unit(dimension, axis)).collect();
+    for point in points {
+        let point: Vec<Rational> = point.iter().cloned().chain([Rational::ONE]).collect();
+        if let Some(last) =
+            functions.iter().rposition(|function| dot(function, &point).sign().is_ne())
+        {
+            let failing = functions.remove(last);
+            functions
+                .iter_mut()
+                .for_each(|function| *function = projected(function, &failing, &point));
+        }
+    }
+    let affine = |mut slopes: Vec<Rational>| Some(Affine { constant: slopes.pop()?, slopes });
+    functions.into_iter().filter_map(affine).collect()
 }
 
 /// The extreme rays of the part of a cone on the side of `normal`.

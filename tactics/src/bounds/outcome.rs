@@ -115,3 +115,15 @@ impl System {
         Some(())
     }
 }
+
+/// The visits anywhere in an outcome.
+pub(super) fn visits(outcome: Outcome) -> Vec<Visit> {
+    let of_part = |(_, part)| match part {
+        Part::Visit(visit) => vec![visit],
+        Part::Least(options) | Part::Greatest(options) => {
+            options.into_iter().flat_map(visits).collect()
+        }
+        Part::One | Part::Infinity => Vec::new(),
+    };
+    outcome.into_iter().flat_map(of_part).collect()
+}

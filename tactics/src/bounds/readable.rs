@@ -1,8 +1,10 @@
-//! Among the solutions of a linear program, one with short numbers.
+//! Invariants as a user would write them: short numbers, and no test whose answer is known.
 
-use pgcl_kernel::Rational;
+use pgcl_kernel::{Op, Rational, Term, TermMap};
 
+use super::system::System;
 use crate::arith::lp::{Comparison, LinearProgram, Optimum};
+use crate::arith::{Satisfiability, satisfy};
 use crate::{Budget, Result};
 
 /// The fraction with the least denominator from `low` to `high`, where 0 < low. No `high` is ∞.
@@ -48,6 +50,59 @@ pub(super) fn solution(
         }
     }
     Ok(program.solve(budget)?)
+}
+
+/// The same invariants, each pruned if that is quick.
+pub(super) fn invariants(
+    system: &System,
+    mut invariants: TermMap<Term>,
+    budget: &Budget,
+) -> Result<TermMap<Term>> {
+    const PRUNING_STEPS: u64 = 4000;
+    for each in &system.loops {
+        let invariant = &invariants[&each.unknown];
+        let short = budget.turn(PRUNING_STEPS, || {
+            pruned(invariant, std::slice::from_ref(&system.assumptions), budget)
+        })?;
+        let short =
+            with_strict_comparisons(&short.unwrap_or_else(|| invariant.clone()).simplified());
+        invariants.insert(each.unknown.clone(), short);
+    }
+    Ok(invariants)
+}
+
+/// The term without the branches that some conditions rule out.
+fn pruned(term: &Term, known: &[Term], budget: &Budget) -> Result<Term> {
+    match (term.op(), term.args()) {
+        (Op::If, [test, yes, no]) => {
+            let mut branches = Vec::new();
+            for (answer, branch) in [(test.clone(), yes), (test.not(), no)] {
+                let known = [known, &[answer]].concat();
+                if !matches!(satisfy(&known, budget)?, Satisfiability::None) {
+                    branches.push(pruned(branch, &known, budget)?);
+                }
+            }
+            Ok(match branches.as_slice() {
+                [yes, no] => test.select(yes, no),
+                only => only.first().unwrap_or(term).clone(),
+            })
+        }
+        (Op::Add | Op::Mul, parts) => Ok(term.with_args(
+            parts.iter().map(|part| pruned(part, known, budget)).collect::<Result<_>>()?,
+        )),
+        _ => Ok(term.clone()),
+    }
+}
+
+/// Writes `a < b` where the normal form has `a + 1 <= b`.
+fn with_strict_comparisons(term: &Term) -> Term {
+    term.map(&mut |part| {
+        let [less, more] =
+            part.as_op(&Op::Le).filter(|sides| sides.iter().all(Term::is_integer))?;
+        let (last, rest) = less.args().split_last().filter(|_| *less.op() == Op::Add)?;
+        (last.as_number() == Some(&Rational::ONE))
+            .then(|| part.store().join(Op::Add, rest.to_vec()).below(more))
+    })
 }
 
 #[cfg(test)]

@@ -153,7 +153,7 @@ impl Refutation {
         }
         let (claim, values) = (&system.claims[probe.claim], system.space.values(&probe.state));
         let facts: Option<Vec<Thm>> = if system.suits_induction(claim) {
-            attempt(witness::by_running(system, claim, &probe.state, 2 * size, context))?.flatten()
+            attempt(witness::by_running(system, claim, &probe.state, 8 * size, context))?.flatten()
         } else {
             by_invariants(system, claim, &probe.state, 256 * size as u64, context)?
         };

@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use pgcl_kernel::Rational;
 
 use super::claim::Obligation;
+use super::guesses::Alternative;
 use super::outcome::{Outcome, Part, Visit};
 use super::system::System;
 use super::template::Template;
@@ -17,12 +18,22 @@ use crate::{Budget, Result};
 pub(super) struct Row {
     factors: BTreeMap<usize, Rational>,
     constant: Rational,
-    pub is_strict: bool,
+    is_strict: bool,
+    /// The demon's choices that it assumes.
+    pub guess: Option<Alternative>,
+    /// Where it reads the invariants.
+    pub visits: Vec<Visit>,
 }
 
 impl Row {
     pub fn constant(constant: i64) -> Self {
-        Self { factors: BTreeMap::new(), constant: constant.into(), is_strict: false }
+        Self {
+            factors: BTreeMap::new(),
+            constant: constant.into(),
+            is_strict: false,
+            guess: None,
+            visits: Vec::new(),
+        }
     }
 
     fn add(&mut self, unknown: usize, factor: &Rational) {
@@ -34,8 +45,12 @@ impl Row {
 
     /// `self - other`, not strict.
     pub fn minus(&self, other: &Self) -> Self {
-        let mut difference =
-            Self { constant: &self.constant - &other.constant, is_strict: false, ..self.clone() };
+        let mut difference = Self {
+            constant: &self.constant - &other.constant,
+            is_strict: false,
+            visits: Vec::new(),
+            ..self.clone()
+        };
         other.factors.iter().for_each(|(unknown, factor)| difference.add(*unknown, &-factor));
         difference
     }
@@ -62,40 +77,52 @@ impl Row {
         (excess.sign().is_gt() || self.is_strict && excess.sign().is_eq()).then_some(excess)
     }
 
+    /// The steps that [`Row::excess`] takes.
+    pub fn cost(&self, candidate: &[Rational]) -> u64 {
+        let values = self.factors.keys().filter_map(|unknown| candidate.get(*unknown));
+        1 + values.map(|value| value.bits() / 32).sum::<u64>()
+    }
+
     pub fn impose(&self, program: &mut LinearProgram) {
         let comparison = if self.is_strict { Comparison::Below } else { Comparison::AtMost };
         program.constrain(self.factors.clone(), comparison, -&self.constant);
     }
 }
 
-/// How to guess the demon's choice, where one option is enough for the obligation.
-#[derive(Clone)]
-pub(super) enum Policy {
-    /// The option that is best for the current candidate.
-    Greedy,
-    /// The option that is best for this candidate.
-    Advised(Vec<Rational>),
-    First,
-    Last,
-}
-
-/// Turns obligations into rows, making a template's regions as it meets them.
+/// Turns the obligation of one sample into a row, making a template's regions as it meets them.
 pub(super) struct Linearizer<'a> {
     pub system: &'a System,
     pub template: &'a mut Template,
-    pub candidate: &'a [Rational],
-    pub policy: &'a Policy,
-    pub budget: &'a Budget,
+    candidate: &'a [Rational],
+    /// How to resolve the choices where one option is enough. Without it the candidate decides.
+    alternative: Option<usize>,
+    budget: &'a Budget,
     /// The visits that needed a new region.
     pub discoveries: Vec<Visit>,
-    /// Whether a row took one of several options, so that another candidate may give another row.
+    /// Whether it took one of several options, so that another candidate may give another row.
     pub has_chosen: bool,
-    /// Whether such a choice was a guess, so that the row may ask too much.
-    pub has_guessed: bool,
 }
 
-impl Linearizer<'_> {
-    /// The row for a state that meets the obligation's condition.
+impl<'a> Linearizer<'a> {
+    pub fn new(
+        system: &'a System,
+        template: &'a mut Template,
+        candidate: &'a [Rational],
+        alternative: Option<usize>,
+        budget: &'a Budget,
+    ) -> Self {
+        Self {
+            system,
+            template,
+            candidate,
+            alternative,
+            budget,
+            discoveries: Vec::new(),
+            has_chosen: false,
+        }
+    }
+
+    /// The row for a state that meets the obligation's condition. Later rows make the same guesses.
     pub fn row(&mut self, obligation: &Obligation, state: &[Rational]) -> Result<Row> {
         let mut row = Row { is_strict: obligation.is_strict, ..Row::constant(0) };
         let mut infinities = [0; 2];
@@ -109,9 +136,10 @@ impl Linearizer<'_> {
             }
         }
         self.budget.spend(2 + row.factors.len() as u64)?;
+        self.alternative = self.alternative.or(row.guess.map(|guess| guess.index));
         Ok(match infinities {
             [0, 0] => row,
-            _ => Row::constant(i64::from(infinities.contains(&1))),
+            _ => Row { guess: row.guess, ..Row::constant(i64::from(infinities.contains(&1))) },
         })
     }
 
@@ -134,13 +162,14 @@ impl Linearizer<'_> {
                     if self.template.region_count() > regions {
                         self.discoveries.push(visit.clone());
                     }
+                    row.visits.push(visit.clone());
                     0
                 }
                 Part::Least(options) | Part::Greatest(options) => {
                     let is_least = matches!(part, Part::Least(_));
                     let option =
-                        self.choose(options, is_least, is_least == weight.sign().is_gt())?;
-                    self.add(row, &weight, option)?
+                        self.choose(row, options, is_least, is_least == weight.sign().is_gt())?;
+                    self.add(row, &weight, &options[option])?
                 }
             };
             infinity = if infinity == 0 { sign } else { infinity.max(sign) };
@@ -148,24 +177,24 @@ impl Linearizer<'_> {
         Ok(infinity)
     }
 
-    fn choose<'o>(
+    fn choose(
         &mut self,
-        options: &'o [Outcome],
+        row: &mut Row,
+        options: &[Outcome],
         is_least: bool,
         one_suffices: bool,
-    ) -> Result<&'o Outcome> {
+    ) -> Result<usize> {
         let is_open =
             options.iter().flatten().any(|(_, part)| !matches!(part, Part::One | Part::Infinity));
-        let is_guess = is_open && one_suffices;
         self.has_chosen |= is_open;
-        self.has_guessed |= is_guess;
-        let candidate = match self.policy {
-            Policy::First if is_guess => return Ok(&options[0]),
-            Policy::Last if is_guess => return Ok(&options[options.len() - 1]),
-            Policy::Advised(advice) if is_guess => advice,
-            _ => self.candidate,
-        };
-        Ok(&options[self.extreme(options, is_least, candidate)?.1])
+        let best = self.extreme(options, is_least, self.candidate)?.1;
+        let so_far = row.guess.unwrap_or(Alternative { index: 0, count: 1 });
+        let count = so_far.count.checked_mul(options.len()).filter(|_| is_open && one_suffices);
+        let Some(count) = count else { return Ok(best) };
+        // An alternative has a digit for each choice.
+        let digit = self.alternative.map_or(best, |index| index / so_far.count % options.len());
+        row.guess = Some(Alternative { index: so_far.index + digit * so_far.count, count });
+        Ok(digit)
     }
 
     fn extreme(

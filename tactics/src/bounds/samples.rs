@@ -7,6 +7,7 @@ use pgcl_kernel::{Rational, Term};
 use super::affine::moved;
 use super::cell::Cell;
 use super::claim::Obligation;
+use super::outcome::Visit;
 use super::range::ceiling;
 use super::row::{Linearizer, Row};
 use super::space::State;
@@ -26,7 +27,8 @@ struct Sample {
 pub(super) struct Samples {
     /// Each with the loop whose invariant it is about, unless it is a claim.
     pub obligations: Vec<(Option<usize>, Obligation)>,
-    list: Vec<Sample>,
+    /// Each with the number of rounds that led to it from a counterexample.
+    list: Vec<(Sample, usize)>,
     known: HashSet<Sample>,
 }
 
@@ -67,19 +69,23 @@ impl Samples {
                     direction: direction.cloned(),
                 };
                 if self.known.insert(sample.clone()) {
-                    self.list.push(sample);
+                    self.list.push((sample, 0));
                 }
             }
         }
     }
 
-    /// Adds a state at the head of a loop.
-    pub fn add_visit(&mut self, index: usize, state: &State) {
-        if let Some(obligation) =
-            self.obligations.iter().position(|(owner, _)| *owner == Some(index))
-        {
-            self.add(obligation, state, None);
+    /// Adds the states that a sample leads to, unless `limit` such steps have led to it.
+    pub fn add_successors(&mut self, sample: usize, visits: &[Visit], limit: usize) {
+        let (depth, known) = (self.list[sample].1 + 1, self.len());
+        for visit in visits.iter().filter(|_| depth <= limit) {
+            if let Some(obligation) =
+                self.obligations.iter().position(|(owner, _)| *owner == Some(visit.index))
+            {
+                self.add(obligation, &visit.state, None);
+            }
         }
+        self.list[known..].iter_mut().for_each(|(_, own)| *own = depth);
     }
 
     /// Adds a state at which the `failed` instance of an obligation is false, with the extremes of
@@ -115,7 +121,7 @@ impl Samples {
 
     /// The row of a sample. There is none yet if the invariant says nothing about its state.
     pub fn row(&self, index: usize, linearizer: &mut Linearizer) -> Result<Option<Row>> {
-        let Sample { obligation, state, direction } = &self.list[index];
+        let Sample { obligation, state, direction } = &self.list[index].0;
         let (owner, obligation) = &self.obligations[*obligation];
         let system = linearizer.system;
         let mut row_at = |state: &[Rational]| -> Result<Option<Row>> {
@@ -142,7 +148,9 @@ impl Samples {
             let differences: Vec<Row> =
                 rows.windows(2).map(|pair| pair[1].minus(&pair[0])).collect();
             if differences.iter().all(Row::is_zero) {
-                return Ok(Some(rows.swap_remove(0).normalised()));
+                let mut leading = rows.swap_remove(0).normalised();
+                leading.visits.clear();
+                return Ok(Some(leading));
             }
             rows = differences;
         }

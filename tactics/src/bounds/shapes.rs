@@ -2,30 +2,50 @@
 
 use std::collections::BTreeMap;
 
-use pgcl_kernel::{Op, Polynomial, Rational, Sort, Term, Type};
+use pgcl_kernel::{Op, Polynomial, Rational, Sort, Term, TermSet, Type};
 
 use super::affine::Affine;
-use super::space::{conjuncts, displaced, subterms};
+use super::claim::Obligation;
+use super::reach;
+use super::space::{conjuncts, displaced, is_value_symbol, subterms};
 use super::system::{Loop, System, is_concrete};
 use super::template::{Cut, Shape};
+use crate::error::attempt;
+use crate::{Budget, Result};
 
 /// A variable with at most this many values of interest gets a region for each.
 const SMALL_RANGE: i64 = 64;
 /// Squares and products are tried for at most this many variables.
 const MAX_QUADRATIC: usize = 6;
 
-/// A shape for each loop, for each attempt in turn.
-pub(super) fn schedule(system: &System, claims: &[&Term]) -> Vec<Vec<Shape>> {
-    let by_loop: Vec<Vec<Shape>> =
-        system.loops.iter().map(|each| Hints { system, each, claims }.shapes()).collect();
-    let mut schedule: Vec<Vec<Shape>> = Vec::new();
-    for stage in 0..by_loop.first().map_or(0, Vec::len) {
-        let shapes: Vec<Shape> = by_loop.iter().map(|shapes| shapes[stage].clone()).collect();
-        if !schedule.contains(&shapes) {
-            schedule.push(shapes);
-        }
-    }
-    schedule
+/// A shape for each loop, for each attempt in turn. The first few come from the text of the program
+/// and the claims alone, and the rest also from the states that the loops reach.
+pub(super) fn schedule(
+    system: &System,
+    claims: &[Obligation],
+    is_first: bool,
+    budget: &Budget,
+) -> Result<Vec<Vec<Shape>>> {
+    let terms: Vec<&Term> = claims.iter().flat_map(Obligation::terms).collect();
+    let changing = system.changing();
+    let hints =
+        system.loops.iter().map(|each| Hints { system, each, claims: &terms, changing: &changing });
+    let by_loop: Vec<Vec<Shape>> = if is_first {
+        hints.map(|hints| hints.coarse()).collect()
+    } else {
+        let starts = reach::starts(system, claims, budget)?;
+        let relations = attempt(reach::relations(system, &starts, budget))?.unwrap_or_default();
+        let controls = reach::control_states(system, &starts, budget)?.unwrap_or_default();
+        let fine = |(index, hints): (usize, Hints)| {
+            hints.fine(
+                cut(relations.get(index).cloned()),
+                controls.get(index).cloned().unwrap_or_default(),
+            )
+        };
+        hints.enumerate().map(fine).collect()
+    };
+    let stage = |stage: usize| by_loop.iter().map(|shapes| shapes[stage].clone()).collect();
+    Ok((0..by_loop.first().map_or(0, Vec::len)).map(stage).collect())
 }
 
 /// The comparisons and truth-valued symbols that some terms test.
@@ -62,21 +82,59 @@ struct Hints<'a> {
     system: &'a System,
     each: &'a Loop,
     claims: &'a [&'a Term],
+    changing: &'a TermSet,
 }
 
 impl Hints<'_> {
-    /// Every loop gets as many shapes, so that they can be refined in step.
-    fn shapes(&self) -> Vec<Shape> {
-        let (each, loops) = (self.each, &self.system.loops);
-        let claimed = self.cuts(atoms(self.claims.iter().copied()));
-        let frozen: Vec<Cut> = claimed
-            .iter()
+    fn shape(&self, cuts: &[&[Cut]], extra: &[Term]) -> Shape {
+        let mut shape = Shape { cuts: Vec::new(), features: self.linear() };
+        for cut in cuts.concat() {
+            if !cut.is_empty() && !shape.cuts.contains(&cut) {
+                shape.cuts.push(cut);
+            }
+        }
+        shape.features.extend(
+            extra
+                .iter()
+                .filter(|feature| !is_value_symbol(feature) && self.is_live(feature))
+                .cloned(),
+        );
+        shape
+    }
+
+    fn claimed(&self) -> Vec<Cut> {
+        self.cuts(atoms(self.claims.iter().copied()))
+    }
+
+    /// The claim's tests of what no loop changes, which are invariants for free.
+    fn frozen(&self) -> Vec<Cut> {
+        self.claimed()
+            .into_iter()
             .filter(|cut| !cut.iter().any(|test| self.changes(test)))
-            .cloned()
-            .collect();
-        let branches = self.cuts(atoms([&each.guard, &each.round]));
-        let elsewhere = self
-            .cuts(atoms(loops.iter().flat_map(|other| [&other.guard, &other.round, &other.exit])));
+            .collect()
+    }
+
+    /// With them, the tests of the guards and of the body.
+    fn base(&self) -> Vec<Cut> {
+        let guards = self.system.loops.iter().map(|each| &each.guard);
+        [self.frozen(), self.cuts(atoms(guards.chain([&self.each.round])))].concat()
+    }
+
+    /// Every loop gets as many shapes, so that they can be refined in step.
+    fn coarse(&self) -> Vec<Shape> {
+        vec![
+            self.shape(&[], &[]),
+            self.shape(&[&self.frozen()], &[]),
+            self.shape(&[&self.base()], &[]),
+        ]
+    }
+
+    fn fine(&self, relation: Cut, control: Shape) -> Vec<Shape> {
+        let (each, loops) = (self.each, &self.system.loops);
+        let (claimed, frozen, base, relation) =
+            (self.claimed(), self.frozen(), self.base(), [relation]);
+        let elsewhere =
+            self.cuts(atoms(loops.iter().flat_map(|other| [&other.round, &other.exit])));
         let starts = self.cuts(self.start_equations());
         let edges = self.cuts(
             [
@@ -91,46 +149,32 @@ impl Hints<'_> {
             .iter()
             .map(|(variable, low, high)| self.each_value(variable, low, high))
             .collect();
-        let (linear, borrowed, quadratic) = (self.linear(), self.borrowed(), self.quadratic());
-
-        let shape = |cuts: &[&[Cut]], extra: &[Term]| {
-            let mut shape = Shape { cuts: Vec::new(), features: linear.clone() };
-            for cut in cuts.concat() {
-                if !cut.is_empty() && !shape.cuts.contains(&cut) {
-                    shape.cuts.push(cut);
-                }
-            }
-            shape
-                .features
-                .extend(extra.iter().filter(|feature| !linear.contains(feature)).cloned());
-            shape
-        };
-        let base = [frozen.as_slice(), &branches].concat();
         let narrowest = &values[..values.len().min(1)];
+        let (borrowed, quadratic) = (self.borrowed(), self.quadratic());
         let mut shapes = vec![
-            shape(&[], &[]),
-            shape(&[&frozen], &[]),
-            shape(&[&base], &[]),
-            shape(&[&frozen], &borrowed),
-            shape(&[&base, narrowest], &[]),
-            shape(&[&base, &claimed, &elsewhere], &[]),
-            shape(&[&frozen], &quadratic),
-            shape(&[&base, &starts, &claimed, &elsewhere], &[]),
-            shape(&[&base, &edges], &[]),
-            shape(&[&base, &values], &[]),
-            shape(&[&base, &claimed, &elsewhere], &borrowed),
-            shape(&[&base, &claimed, &elsewhere, &edges], &[]),
-            shape(&[&base, &elsewhere], &quadratic),
+            self.shape(&[&frozen], &borrowed),
+            self.shape(&[&base, narrowest], &[]),
+            self.shape(&[&control.cuts], &control.features),
+            self.shape(&[&base, &claimed, &elsewhere], &[]),
+            self.shape(&[&relation, &base, &elsewhere], &[]),
+            self.shape(&[&frozen], &quadratic),
+            self.shape(&[&base, &starts, &claimed, &elsewhere], &[]),
+            self.shape(&[&base, &edges], &[]),
+            self.shape(&[&base, &values], &[]),
+            self.shape(&[&control.cuts, &base, &elsewhere], &control.features),
+            self.shape(&[&base, &claimed, &elsewhere], &borrowed),
+            self.shape(&[&relation, &base, &claimed, &elsewhere, &edges], &[]),
+            self.shape(&[&base, &elsewhere], &quadratic),
         ];
         for count in [2, 4, 8, 16, 32, 64] {
             let pieces: Vec<Cut> = large
                 .iter()
                 .map(|(variable, low, high)| self.pieces(variable, low, high, count))
                 .collect();
-            shapes.push(shape(&[&base, narrowest, &pieces], &[]));
-            shapes.push(shape(&[&base, &values, &pieces], &[]));
-            shapes.push(shape(&[&base, &self.near_exit(count)], &[]));
-            shapes.push(shape(&[&base, &elsewhere, &self.near_zero(count)], &[]));
+            shapes.push(self.shape(&[&base, narrowest, &pieces], &[]));
+            shapes.push(self.shape(&[&base, &values, &pieces], &[]));
+            shapes.push(self.shape(&[&base, &self.near_exit(count)], &[]));
+            shapes.push(self.shape(&[&base, &elsewhere, &self.near_zero(count)], &[]));
         }
         shapes
     }
@@ -147,17 +191,9 @@ impl Hints<'_> {
         self.system.space.slots_in(term).into_iter().all(|slot| self.each.is_live[slot])
     }
 
-    /// The assignments that lead from one loop's head to the next.
-    fn updates(&self) -> Vec<&Term> {
-        let terms = subterms(self.system.loops.iter().flat_map(|each| [&each.round, &each.exit]));
-        terms.into_iter().filter(|term| *term.op() == Op::Assign).collect()
-    }
-
     /// Whether some loop changes a variable of the term.
     fn changes(&self, term: &Term) -> bool {
-        self.updates()
-            .iter()
-            .any(|update| update.args().iter().step_by(2).any(|variable| term.mentions(variable)))
+        subterms([term]).into_iter().any(|part| self.changing.contains(part))
     }
 
     /// A cut for each atom that is about live symbols and that the guard leaves open.

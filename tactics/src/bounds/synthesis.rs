@@ -7,12 +7,12 @@ use pgcl_kernel::{Term, TermMap, Thm};
 
 use super::attempt::Attempt;
 use super::claim::Obligation;
-use super::row::Policy;
+
 use super::samples::Samples;
 use super::shapes::schedule;
 use super::system::System;
 use super::template::Shape;
-use super::{Shared, certify};
+use super::{Shared, certify, readable};
 use crate::error::attempt;
 use crate::search::{Finding, Search};
 use crate::{Budget, Context, Message, Result, simp};
@@ -20,70 +20,73 @@ use crate::{Budget, Context, Message, Result, simp};
 /// The steps that a template gets before the later ones have their first go, and the most in one go.
 const FIRST_ALLOWANCE: u64 = 50_000;
 const LAST_ALLOWANCE: u64 = 4_000_000;
-/// How often a template is tried again with the demon's choices that its last candidate suggests.
-const MAX_ADVICE: usize = 3;
-
-/// A template in the queue.
-struct Entry {
-    attempt: Attempt,
-    allowance: u64,
-    /// How many policies it has failed with.
-    failures: usize,
-}
 
 /// Looks for invariants that give some claims.
 pub(super) struct Synthesizer {
+    claims: Vec<Obligation>,
     samples: Samples,
-    queue: VecDeque<Entry>,
+    /// The attempts under way, each with the steps that it gets next.
+    queue: VecDeque<(Attempt, u64)>,
+    /// The shapes that have had a place in the queue, and in how many batches they came.
+    scheduled: Vec<Vec<Shape>>,
+    batches: usize,
     failed: usize,
 }
 
 impl Synthesizer {
     pub fn new(system: &System, claims: Vec<Obligation>) -> Self {
-        let terms: Vec<&Term> = claims.iter().flat_map(Obligation::terms).collect();
-        let entry = |shapes: Vec<Shape>| Entry {
-            attempt: Attempt::new(system, shapes, Policy::Greedy),
-            allowance: FIRST_ALLOWANCE,
-            failures: 0,
-        };
-        let queue = schedule(system, &terms).into_iter().map(entry).collect();
-        Self { samples: Samples::new(system, claims), queue, failed: 0 }
+        let samples = Samples::new(system, claims.clone());
+        Self {
+            claims,
+            samples,
+            queue: VecDeque::new(),
+            scheduled: Vec::new(),
+            batches: 0,
+            failed: 0,
+        }
     }
 
     /// An invariant for each loop's unknown, if some template has them. It can be called again.
     pub fn run(&mut self, system: &System, budget: &Budget) -> Result<Option<TermMap<Term>>> {
-        while let Some(Entry { attempt: current, allowance, .. }) = self.queue.front_mut() {
-            let outcome = budget
-                .turn(*allowance, || attempt(current.run(system, &mut self.samples, budget)))?;
-            let Some(Entry { attempt, allowance, failures }) = self.queue.pop_front() else {
-                break;
-            };
-            let policy = match outcome {
+        loop {
+            if self.batches < 2
+                && self.queue.front().is_none_or(|(_, steps)| *steps > FIRST_ALLOWANCE)
+            {
+                self.schedule_batch(system, budget)?;
+                continue;
+            }
+            let Some((current, steps)) = self.queue.front_mut() else { return Ok(None) };
+            let outcome =
+                budget.turn(*steps, || attempt(current.run(system, &mut self.samples, budget)))?;
+            match outcome {
                 Some(Some(true)) => {
-                    return Ok(Some(attempt.template.invariants(system, &attempt.candidate)));
+                    let invariants = current.template.invariants(system, &current.candidate);
+                    return readable::invariants(system, invariants, budget).map(Some);
                 }
-                None if allowance < LAST_ALLOWANCE => {
-                    self.queue.push_back(Entry { attempt, allowance: 3 * allowance, failures });
-                    continue;
+                None if *steps < LAST_ALLOWANCE => {
+                    *steps *= 3;
+                    self.queue.rotate_left(1);
                 }
-                Some(Some(false)) if attempt.has_guessed => {
-                    match failures.checked_sub(MAX_ADVICE) {
-                        None => Some(Policy::Advised(attempt.candidate.clone())),
-                        Some(count) => [Policy::First, Policy::Last].get(count).cloned(),
-                    }
+                _ => {
+                    self.queue.pop_front();
+                    self.failed += 1;
                 }
-                _ => None,
-            };
-            match policy {
-                Some(policy) => self.queue.push_front(Entry {
-                    attempt: attempt.restarted(policy),
-                    allowance,
-                    failures: failures + 1,
-                }),
-                None => self.failed += 1,
             }
         }
-        Ok(None)
+    }
+
+    /// Puts the next templates at the front of the queue.
+    fn schedule_batch(&mut self, system: &System, budget: &Budget) -> Result<()> {
+        let mut place = 0;
+        for shapes in schedule(system, &self.claims, self.batches == 0, budget)? {
+            if !self.scheduled.contains(&shapes) {
+                self.scheduled.push(shapes.clone());
+                self.queue.insert(place, (Attempt::new(shapes), FIRST_ALLOWANCE));
+                place += 1;
+            }
+        }
+        self.batches += 1;
+        Ok(())
     }
 }
 

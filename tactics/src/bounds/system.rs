@@ -1,6 +1,6 @@
 //! A goal about loops as a system of inequalities, with an unknown expectation for each loop.
 
-use pgcl_kernel::{Mode, Op, Store, Symbol, Term, TermMap, Type};
+use pgcl_kernel::{Mode, Op, Store, Symbol, Term, TermMap, TermSet, Type};
 
 use super::claim::{Obligation, obligations};
 use super::range::ceiling;
@@ -156,7 +156,7 @@ impl System {
     /// The slots that a loop reads, given what is known to be live where it goes on.
     fn slots_read(&self, each: &Loop) -> Vec<usize> {
         let mut pending = vec![&each.guard, &each.exit, &each.round];
-        let (mut seen, mut slots) = (pgcl_kernel::TermSet::default(), Vec::new());
+        let (mut seen, mut slots) = (TermSet::default(), Vec::new());
         while let Some(term) = pending.pop() {
             if !seen.insert(term.clone()) {
                 continue;
@@ -182,6 +182,16 @@ impl System {
             slots.extend(self.space.slot(term));
         }
         slots
+    }
+
+    /// The variables that are assigned between one loop's head and the next.
+    pub fn changing(&self) -> TermSet {
+        let parts = subterms(self.loops.iter().flat_map(|each| [&each.round, &each.exit]));
+        parts
+            .into_iter()
+            .flat_map(|part| displaced(part).1)
+            .map(|[variable, _]| variable.clone())
+            .collect()
     }
 
     /// Whether all that the loops do can be evaluated in a concrete state.

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use pgcl_kernel::{Op, Rational, Term, TermMap};
 
 use super::outcome::{Visit, not_evaluable};
-use super::space::Evaluator;
+use super::space::{Evaluator, conjuncts};
 use super::system::System;
 use crate::Result;
 use crate::loops::Side;
@@ -42,9 +42,10 @@ impl Template {
         Self { regions: vec![BTreeMap::new(); shapes.len()], shapes, unknowns: 0 }
     }
 
-    /// The same shapes, with no region needed yet.
-    pub fn emptied(self) -> Self {
-        Self::new(self.shapes)
+    /// Forgets which regions were needed.
+    pub fn clear(&mut self) {
+        self.regions.iter_mut().for_each(BTreeMap::clear);
+        self.unknowns = 0;
     }
 
     pub fn region_count(&self) -> usize {
@@ -133,9 +134,10 @@ impl Template {
     }
 }
 
-/// Whether a test says that the feature equals a numeral.
+/// Whether a test says what the feature is, in terms of constants or other symbols.
 fn fixes(test: &Term, feature: &Term) -> bool {
-    test.as_op(&Op::Eq).is_some_and(|[a, b]| a == feature && b.as_number().is_some())
+    let is_definition = |[a, b]: &[Term; 2]| a == feature && !b.mentions(a);
+    conjuncts(test).iter().any(|part| part.as_op(&Op::Eq).is_some_and(is_definition))
 }
 
 /// The term that has each leaf's value in its region. The leaves are sorted and agree up to `depth`.
@@ -149,10 +151,6 @@ fn decision_tree(cuts: &[Cut], depth: usize, leaves: &[(&[usize], Term)], silent
     };
     cut.iter().enumerate().rfold(branch(cut.len()), |otherwise, (part, test)| match branch(part) {
         value if value == otherwise => value,
-        // The equations of a cut exclude its other tests, so one that leads nowhere can go.
-        value if value == *silent && *test.op() == Op::Eq && branch(cut.len()) == *silent => {
-            otherwise
-        }
         value => test.select(&value, &otherwise),
     })
 }

@@ -42,8 +42,8 @@ pub(super) fn by_running(
         return Ok(Some(facts));
     }
     // Unrolling is slower, but it rounds nothing and takes primitives and monads too.
-    let unroll = || attempt(refuting(&|atom| unrolled(atom, size.isqrt() * 4, context)));
-    Ok(context.budget().turn(64 * size as u64, unroll)?.flatten().flatten())
+    let unroll = || attempt(refuting(&|atom| unrolled(atom, size.isqrt() * 2, context)));
+    Ok(context.budget().turn(8 * size as u64, unroll)?.flatten().flatten())
 }
 
 /// A bound from a table of the states nearest to the start.
