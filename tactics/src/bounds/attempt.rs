@@ -65,7 +65,10 @@ impl Attempt {
             && self.fit(system, samples, budget)?
         {
             // Simple coefficients are also the best hope where samples cannot stand for all states.
-            if !self.is_tidy && (self.fallback.is_some() || !self.is_linear || self.rounds % 8 == 7)
+            if !self.is_tidy
+                && (self.fallback.is_some()
+                    || !self.is_linear && self.rounds > 1
+                    || self.rounds % 8 == 7)
             {
                 let tidy = budget.turn(TIDYING_STEPS, || {
                     readable::solution(&self.program, self.template.unknowns, budget)

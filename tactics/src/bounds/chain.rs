@@ -5,7 +5,7 @@
 
 use pgcl_kernel::{Mode, Op, Symbol, Term, Thm, Type, rules};
 
-use super::range::ceiling;
+use super::range::{capped, ceiling};
 use super::system::loop_parts;
 use super::target::Target;
 use crate::derived::by_arithmetic;
@@ -141,13 +141,5 @@ impl Chain {
             }
         };
         by_arithmetic(&self.within(&self.term, &self.bound), &[bounded], context)
-    }
-}
-
-/// `min(bound, cap)`, taken inside conditionals so that no ∞ is left.
-fn capped(bound: &Term, cap: &Term) -> Term {
-    match bound.as_op(&Op::If) {
-        Some([condition, a, b]) => condition.select(&capped(a, cap), &capped(b, cap)),
-        None => Op::Min.of([bound, cap]),
     }
 }

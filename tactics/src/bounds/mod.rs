@@ -15,6 +15,7 @@ mod estimate;
 mod guesses;
 mod k_induction;
 mod outcome;
+mod probe;
 mod range;
 mod reach;
 mod readable;

@@ -45,3 +45,11 @@ fn operation(term: &Term, known: &mut TermMap<Option<Range>>) -> Option<Range> {
         _ => (a.min(c), b.max(d)),
     })
 }
+
+/// `min(bound, cap)`, taken inside conditionals so that no ∞ is left.
+pub(super) fn capped(bound: &Term, cap: &Term) -> Term {
+    match bound.as_op(&Op::If) {
+        Some([condition, a, b]) => condition.select(&capped(a, cap), &capped(b, cap)),
+        None => Op::Min.of([bound, cap]),
+    }
+}

@@ -87,6 +87,17 @@ fn pruned(term: &Term, known: &[Term], budget: &Budget) -> Result<Term> {
                 only => only.first().unwrap_or(term).clone(),
             })
         }
+        (Op::Min, [a, b]) => {
+            for (least, other) in [(a, b), (b, a)] {
+                if matches!(
+                    satisfy(&[known, &[other.below(least)]].concat(), budget)?,
+                    Satisfiability::None
+                ) {
+                    return Ok(least.clone());
+                }
+            }
+            Ok(term.clone())
+        }
         (Op::Add | Op::Mul, parts) => Ok(term.with_args(
             parts.iter().map(|part| pruned(part, known, budget)).collect::<Result<_>>()?,
         )),

@@ -75,7 +75,7 @@ pub(super) fn by_cells(
         return Ok(Vec::new());
     };
     let (space, worst) = (&system.space, claim.instantiate(&values));
-    let (mut conditions, mut seeds) = (worst.violation(), Vec::new());
+    let (mut conditions, mut cells) = (worst.violation(), Vec::new());
     for _ in 0..MAX_CELLS {
         let Satisfiability::Model(model) = satisfy(&conditions, budget)? else { break };
         let state = space.state(&model);
@@ -102,28 +102,40 @@ pub(super) fn by_cells(
         for direction in &frame.directions {
             points.extend([1, 4, 1000].map(|distance| moved(&centre, &distance.into(), direction)));
         }
-        seeds.push(state.clone());
-        seeds.extend(points.iter().map(|point| space.nearest(point)));
+        points.insert(0, state.clone());
+        cells.push(points);
+    }
+    // Each cell has its turn, in case the caller takes only some.
+    let mut seeds: Vec<State> = Vec::new();
+    for place in 0..cells.iter().map(Vec::len).max().unwrap_or(0) {
+        for state in
+            cells.iter().filter_map(|points| points.get(place)).map(|point| space.nearest(point))
+        {
+            if !seeds.contains(&state) {
+                seeds.push(state);
+            }
+        }
     }
     Ok(seeds)
 }
 
 /// The states one move away, for climbing towards a counterexample.
-pub(super) fn neighbours(system: &System, state: &State) -> Vec<State> {
+pub(super) fn neighbours(system: &System, state: &State, only_outwards: bool) -> Vec<State> {
     let (two, space) = (Rational::from(2), &system.space);
     let mut points = vec![state.iter().map(|value| value * &two).collect::<State>()];
-    for (slot, value) in state.iter().enumerate() {
-        for changed in [
-            Rational::ZERO,
-            value * &two,
-            value / &two,
-            value + &Rational::ONE,
-            value - &Rational::ONE,
-        ] {
+    let is_read = |slot: usize| {
+        let mut claimed = system.claims.iter().flat_map(Obligation::terms);
+        system.loops.iter().any(|each| each.is_live[slot])
+            || claimed.any(|term| term.mentions(&space.symbols[slot]))
+    };
+    for (slot, value) in state.iter().enumerate().filter(|(slot, _)| is_read(*slot)) {
+        let further = if value.sign().is_eq() { Rational::ONE } else { value * &two };
+        let nearer = [Rational::ZERO, value / &two, value + &Rational::ONE, value - &Rational::ONE];
+        for changed in [further].into_iter().chain(nearer.into_iter().filter(|_| !only_outwards)) {
             let mut point = state.clone();
             point[slot] = changed;
             points.push(point);
         }
     }
-    points.iter().map(|point| space.nearest(point)).collect()
+    points.iter().map(|point| space.nearest(point)).filter(|point| point != state).collect()
 }

@@ -165,6 +165,7 @@ impl Hints<'_> {
             self.shape(&[&base, &claimed, &elsewhere], &borrowed),
             self.shape(&[&relation, &base, &claimed, &elsewhere, &edges], &[]),
             self.shape(&[&base, &elsewhere], &quadratic),
+            self.shape(&[&frozen], &self.reciprocals()),
         ];
         for count in [2, 4, 8, 16, 32, 64] {
             let pieces: Vec<Cut> = large
@@ -339,6 +340,18 @@ impl Hints<'_> {
         summands.sort();
         summands.dedup();
         summands
+    }
+
+    /// For chances that fade as a counter grows, but never reach zero.
+    fn reciprocals(&self) -> Vec<Term> {
+        let counters = self
+            .live(Sort::Number)
+            .filter(|symbol| symbol.is_nonnegative() && self.changes(symbol));
+        counters
+            .map(|counter| {
+                Op::Inverse.of([&counter.plus(&self.system.store.number(1))]).simplified()
+            })
+            .collect()
     }
 
     fn quadratic(&self) -> Vec<Term> {

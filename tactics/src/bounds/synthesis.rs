@@ -8,6 +8,7 @@ use pgcl_kernel::{Term, TermMap, Thm};
 use super::attempt::Attempt;
 use super::claim::Obligation;
 
+use super::range::capped;
 use super::samples::Samples;
 use super::shapes::schedule;
 use super::system::System;
@@ -60,7 +61,11 @@ impl Synthesizer {
                 budget.turn(*steps, || attempt(current.run(system, &mut self.samples, budget)))?;
             match outcome {
                 Some(Some(true)) => {
-                    let invariants = current.template.invariants(system, &current.candidate);
+                    let inside = |index: usize| {
+                        let inside = current.template.inside(system, index, &current.candidate);
+                        system.cap.as_ref().map_or(inside.clone(), |cap| capped(&inside, cap))
+                    };
+                    let invariants = system.completed(inside);
                     return readable::invariants(system, invariants, budget).map(Some);
                 }
                 None if *steps < LAST_ALLOWANCE => {

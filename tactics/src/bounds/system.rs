@@ -42,6 +42,8 @@ pub(super) struct System {
     pub assumptions: Term,
     /// What the goal comes to.
     pub claims: Vec<Obligation>,
+    /// A constant that no loop exceeds. The claims leave out the states in which that settles them.
+    pub cap: Option<Term>,
 }
 
 /// The mode, guard, body and post of `wp` or `wlp` of a `while`.
@@ -78,6 +80,7 @@ impl System {
             loops: Vec::new(),
             assumptions: concrete_assumptions(context)?,
             claims: Vec::new(),
+            cap: None,
         };
         let goal = system.with_unknowns(goal, context)?;
         if system.loops.is_empty() {
@@ -87,6 +90,7 @@ impl System {
             system.index_of(term).is_some()
         });
         system.claims = claims;
+        system.use_cap();
         let of_loops = system.loops.iter().flat_map(|each| [&each.guard, &each.exit, &each.round]);
         system.space = Space::of(system.claims.iter().flat_map(Obligation::terms).chain(of_loops));
         system.find_live_slots();
@@ -136,6 +140,28 @@ impl System {
         });
         self.loops[index].round = self.with_unknowns(&body.transform(mode, &unknown), context)?;
         Ok(unknown)
+    }
+
+    fn use_cap(&mut self) {
+        let Some(limit) = ceiling(&self.loops[0].exit) else { return };
+        let cap = self.store.number(limit.clone());
+        let caps = self.loops.iter().map(|each| (each.unknown.clone(), cap.clone())).collect();
+        let stays_within = |term: &Term| {
+            ceiling(&term.instantiate(&caps).simplified()).is_some_and(|high| high <= limit)
+        };
+        if !self.loops.iter().all(|each| {
+            each.mode == Mode::Wp && stays_within(&each.round) && stays_within(&each.exit)
+        }) {
+            return;
+        }
+        for index in 0..self.claims.len() {
+            let (claim, worst) = (&self.claims[index], self.claims[index].instantiate(&caps));
+            if self.suits_induction(claim) && worst.less.is_finite() && worst.more.is_finite() {
+                self.claims[index].condition =
+                    claim.condition.and(&worst.comparison().not()).simplified();
+            }
+        }
+        self.cap = Some(cap);
     }
 
     fn find_live_slots(&mut self) {
@@ -213,7 +239,7 @@ impl System {
             return Ok(None);
         }
         let mut system = self.clone();
-        system.loops[0].side = Side::Lower;
+        (system.loops[0].side, system.cap) = (Side::Lower, None);
         Ok(Some(system))
     }
 
