@@ -6,15 +6,12 @@ use super::format::VERSION;
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
-    /// Reading or writing failed.
+    /// Reading failed.
     #[error(transparent)]
     Io(#[from] std::io::Error),
     /// A theorem comes from a store that does not keep steps.
     #[error("the proof was not recorded")]
     NotRecorded,
-    /// The trace would replace a source file.
-    #[error("this is a source file, which a trace does not replace; choose another name")]
-    WouldReplaceSource,
     /// The first line is not that of a trace.
     #[error("this is not a proof trace; `pgcl check --trace FILE` writes one")]
     NotATrace,

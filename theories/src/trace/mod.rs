@@ -1,4 +1,4 @@
-//! Proof traces: writing kernel steps to a file, replaying them, and showing a proof as a tree.
+//! Proof traces: writing kernel steps down, replaying them, and showing a proof as a tree.
 //!
 //! All but replay need theorems from a [recording](pgcl_kernel::Store::recording) store.
 //! `docs/traces.md` describes the format.
@@ -41,7 +41,7 @@ pub use rederive::{Rederivation, rederive};
 pub use report::{Replay, Replayed, Section};
 pub use tree::{Detail, Tree};
 pub use watch::{Limits, replay, replay_file};
-pub use write::{encode, save};
+pub use write::encode;
 
 /// A named result of checking a file.
 #[derive(Clone, Debug)]

@@ -1,10 +1,7 @@
 //! Writing a trace.
 
-use std::fs;
 use std::hash::BuildHasher;
-use std::io::Write;
 use std::ops::Range;
-use std::path::Path;
 
 use hashbrown::hash_table::Entry;
 use hashbrown::{DefaultHashBuilder, HashTable};
@@ -40,34 +37,6 @@ pub fn encode(lemmas: &[Lemma]) -> Result<Vec<u8>, Error> {
     let (terms, steps) = (writer.term_lines.count(), writer.step_lines.count());
     append(&mut writer.text, &EndRecord { end: Counts { terms, steps, lemmas: lemmas.len() } });
     Ok(writer.text)
-}
-
-/// Writes the trace of `lemmas` to `path`, which afterwards holds all of it or what it held before.
-///
-/// # Errors
-/// As [`encode`], and if the file cannot be written or is an existing `.pthy` or `.pgcl` file.
-pub fn save(lemmas: &[Lemma], path: &Path) -> Result<(), Error> {
-    let text = encode(lemmas)?;
-    let existing = fs::metadata(path).ok();
-    if existing.as_ref().is_some_and(|metadata| !metadata.is_file()) {
-        // A pipe or a device must not be replaced.
-        return Ok(fs::write(path, text)?);
-    }
-    let path = fs::canonicalize(path).or_else(|_| std::path::absolute(path))?;
-    let extension = path.extension().unwrap_or_default().to_ascii_lowercase();
-    if existing.is_some() && (extension == "pthy" || extension == "pgcl") {
-        return Err(Error::WouldReplaceSource);
-    }
-    // Opening the file ourselves gives it the usual permissions.
-    let create = |path: &Path| fs::File::create_new(path);
-    let folder = path.parent().unwrap_or(&path);
-    let mut file = tempfile::Builder::new().prefix(".trace").make_in(folder, create)?;
-    if let Some(metadata) = existing {
-        file.as_file().set_permissions(metadata.permissions())?;
-    }
-    file.as_file_mut().write_all(&text)?;
-    file.persist(&path).map_err(|failure| failure.error)?;
-    Ok(())
 }
 
 #[derive(Default)]
