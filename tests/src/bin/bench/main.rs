@@ -1,0 +1,113 @@
+//! The benchmarks: `cargo run --release -p pgcl-tests --bin bench [-- GROUP…]` prints Markdown tables.
+
+mod corpus;
+mod finite;
+mod growth;
+mod loop_free;
+mod measure;
+mod table;
+mod traces;
+
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+use anyhow::{Context, Result, ensure};
+use clap::{Parser, ValueEnum};
+
+use measure::Bench;
+
+/// Times `pgcl` as a whole process and prints Markdown tables.
+#[derive(Parser)]
+struct Options {
+    /// The groups to run [default: all, and `corpus` if its folder is given]
+    groups: Vec<Group>,
+    /// How often each command runs; the tables give medians
+    #[arg(long, default_value_t = 5, value_parser = clap::value_parser!(u16).range(1..))]
+    runs: u16,
+    /// A script that takes a .prism file and prints `… seconds S` for Storm's exact engine
+    #[arg(long, value_name = "SCRIPT")]
+    storm: Option<PathBuf>,
+    /// A folder of .pgcl files with an expected.tsv (columns: file, verdict, caesar_s)
+    #[arg(long, value_name = "FOLDER")]
+    corpus: Option<PathBuf>,
+    /// The binary to time [default: a release build of this checkout]
+    #[arg(long, value_name = "BINARY")]
+    pgcl: Option<PathBuf>,
+    /// Prints the seconds that the kernel takes for the proofs of a file
+    #[arg(long, value_name = "FILE", hide = true)]
+    kernel_time: Option<PathBuf>,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+enum Group {
+    /// Monty and Symbolic, with the kernel's share of the time
+    LoopFree,
+    /// Ten times the flips, statements, lemmas, trace steps and states
+    Growth,
+    /// Recording and replay beside plain checking
+    Traces,
+    /// The finite models, beside Storm if --storm is given
+    Finite,
+    /// The files of --corpus, beside Caesar's recorded times
+    Corpus,
+}
+
+fn main() -> Result<()> {
+    let options = Options::parse();
+    if let Some(file) = &options.kernel_time {
+        return loop_free::print_kernel_time(file);
+    }
+    let mut groups = options.groups;
+    if groups.is_empty() {
+        let can_run = |group: &&Group| **group != Group::Corpus || options.corpus.is_some();
+        groups.extend(Group::value_variants().iter().filter(can_run));
+    }
+    ensure!(
+        options.corpus.is_some() || !groups.contains(&Group::Corpus),
+        "the group `corpus` needs --corpus FOLDER"
+    );
+
+    let pgcl = options.pgcl.map_or_else(build_pgcl, Ok)?;
+    let bench = Bench::new(pgcl, options.runs.into())?;
+    let [baseline] = bench.time([bench.pgcl().arg("--version")])?;
+    println!(
+        "Medians of {} runs on {} cores. The baseline, `pgcl --version`, takes {} and {}.",
+        options.runs,
+        std::thread::available_parallelism()?,
+        table::time(baseline.seconds),
+        table::size(baseline.bytes),
+    );
+    for group in groups {
+        match (group, &options.corpus) {
+            (Group::LoopFree, _) => loop_free::run(&bench)?,
+            (Group::Growth, _) => growth::run(&bench)?,
+            (Group::Traces, _) => traces::run(&bench)?,
+            (Group::Finite, _) => finite::run(&bench, options.storm.as_deref())?,
+            (Group::Corpus, Some(folder)) => corpus::run(&bench, folder)?,
+            (Group::Corpus, None) => {}
+        }
+    }
+    bench.finish()
+}
+
+/// A path within the checkout.
+fn in_checkout(path: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).with_file_name(path)
+}
+
+fn build_pgcl() -> Result<PathBuf> {
+    let mut cargo = Command::new(env!("CARGO"));
+    cargo.args([
+        "build",
+        "--release",
+        "--package=pgcl",
+        "--message-format=json-render-diagnostics",
+    ]);
+    let output = cargo.current_dir(in_checkout(".")).stderr(std::io::stderr()).output()?;
+    ensure!(output.status.success(), "pgcl does not build");
+    let executable = |line: &str| {
+        let message: serde_json::Value = serde_json::from_str(line).ok()?;
+        message["executable"].as_str().map(PathBuf::from)
+    };
+    String::from_utf8(output.stdout)?.lines().find_map(executable).context("cargo built no binary")
+}
