@@ -1,8 +1,11 @@
 //! Proof traces: writing, replay and trees.
 
+mod edits;
 mod errors;
-mod files;
 mod forgery;
 mod names;
+mod shipped;
+mod stored;
 mod support;
+mod trees;
 mod writing;

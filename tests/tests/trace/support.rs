@@ -1,9 +1,14 @@
 //! Writing traces by hand, and replaying them.
 
 use std::io::Cursor;
+use std::num::NonZeroUsize;
+use std::ops::ControlFlow;
+use std::path::{Path, PathBuf};
+use std::time::Duration;
 
 use pgcl_kernel::{Store, Thm};
 use pgcl_theories::trace::{self, Error, Lemma, Limits, Outcome, Replay};
+use pgcl_theories::{Checker, Event, Options};
 use serde_json::{Value, json};
 
 pub fn replay(text: impl Into<Vec<u8>>) -> Result<Replay, Error> {
@@ -107,4 +112,26 @@ impl Draft {
         let end = json!({"end": {"terms": self.terms, "steps": self.steps, "lemmas": self.lemmas}});
         format!("{{\"format\":\"pgcl-trace\",\"version\":1}}\n{}{end}\n", self.lines)
     }
+}
+
+/// A path within the checkout.
+pub fn in_checkout(path: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).with_file_name(path)
+}
+
+/// The lemmas of a file or folder of the checkout, with their proofs.
+pub fn recorded(path: &str, jobs: usize) -> Vec<Lemma> {
+    let mut options = Options::default();
+    (options.record, options.jobs) = (true, NonZeroUsize::new(jobs));
+    options.timeout = Duration::from_secs(600);
+    let mut lemmas = Vec::new();
+    Checker::new(options).check(&[in_checkout(path)], |event| {
+        match event {
+            Event::Lemma(report) => lemmas.push(report.to_traced()),
+            Event::Error(error) => panic!("{}", error.render(false)),
+            _ => {}
+        }
+        ControlFlow::Continue(())
+    });
+    lemmas
 }
