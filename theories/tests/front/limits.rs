@@ -67,6 +67,17 @@ fn definitions_that_double_do_not_hang() {
 }
 
 #[test]
+fn a_plain_mistake_is_found_after_the_search_for_guards_has_run_out() {
+    let far_from_guard = "{skip} [1 / y] {skip}; ".repeat(3_000);
+    with_large_stack(move || {
+        refuses(
+            &format!("program q {{ if 0 < y {{ {far_from_guard} tick(-1) }} }}"),
+            "is negative",
+        );
+    });
+}
+
+#[test]
 fn an_error_in_a_long_line_stays_short() {
     let error =
         read(&mut prelude(), &format!("def d := {} + oops_", vec!["x"; 50_000].join(" + ")));

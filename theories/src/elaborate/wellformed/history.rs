@@ -60,7 +60,7 @@ impl<'a> History<'a> {
 
     /// The facts, the names whose values at the start they depend on, and the steps taken.
     pub(super) fn finish(self) -> (Vec<Term>, Vec<Term>, u64) {
-        (self.facts, self.current.into_keys().collect(), self.steps + self.events as u64 / 8)
+        (self.facts, self.current.into_keys().collect(), self.steps + self.events as u64)
     }
 
     /// Takes in at most `horizon` events, and tells whether those were all.

@@ -31,8 +31,8 @@ const HORIZONS: [usize; 4] = [0, 4, 64, usize::MAX];
 /// The steps that one call of the solver may take.
 const SOLVER_STEPS: u64 = 200_000;
 /// The steps for one command, to which each obligation adds its own share.
-const COMMAND_STEPS: u64 = 2_000_000;
-const OBLIGATION_STEPS: u64 = 100;
+const COMMAND_STEPS: i64 = 2_000_000;
+const OBLIGATION_STEPS: i64 = 30;
 /// The most obligations that a definition hands on to its calls.
 const MOST_AT_CALLS: usize = 256;
 /// The most values that a message lists.
@@ -86,7 +86,8 @@ pub(super) struct Checker<'a> {
     unfolder: Unfolder,
     effects: Effects,
     answers: HashMap<Vec<Term>, Satisfiability>,
-    steps_left: u64,
+    /// Negative while the shares of later obligations pay off a long search.
+    steps_left: i64,
 }
 
 impl<'a> Checker<'a> {
@@ -150,15 +151,17 @@ impl<'a> Checker<'a> {
 
     fn search(&mut self, condition: &Term, trail: &Trail) -> Search {
         self.steps_left += OBLIGATION_STEPS;
+        // What is false outright is nearly always a mistake, so it has a reserve of its own.
+        let floor = if self.truth(condition) == Some(false) { -COMMAND_STEPS } else { 0 };
         for horizon in HORIZONS {
-            if self.steps_left == 0 {
+            if self.steps_left <= floor {
                 break;
             }
             let mut history = History::new(condition, &mut self.unfolder, &mut self.effects);
             let is_complete = history.follow(trail, horizon);
             let (facts, inputs, steps) = history.finish();
             let mut facts: Vec<Term> = facts.iter().map(closed).collect();
-            self.steps_left = self.steps_left.saturating_sub(steps);
+            self.steps_left = self.steps_left.saturating_sub_unsigned(steps);
             // An unknown such as a `wp` cannot take just any value, so a model would prove nothing.
             let is_exact = unknowns(&facts).iter().all(unfold::is_free);
             facts.extend(trail.assumptions().flat_map(|it| self.unfolder.consequences(it)));
@@ -183,7 +186,7 @@ impl<'a> Checker<'a> {
         let budget = Budget::default();
         let answer = budget.turn(SOLVER_STEPS, || satisfy(facts, &budget));
         let answer = answer.ok().flatten().unwrap_or(Satisfiability::Unknown);
-        self.steps_left = self.steps_left.saturating_sub(budget.spent());
+        self.steps_left = self.steps_left.saturating_sub_unsigned(budget.spent());
         self.answers.insert(facts.to_vec(), answer.clone());
         answer
     }
