@@ -51,13 +51,17 @@ fn prove_by(
             reason.unwrap_or_else(|| Message::new("auto cannot decide the goal", [])),
         )),
     };
-    let result = introduce(goal, context, &mut |goal, context| match &separate_claims(goal)[..] {
-        [] | [_] => prove_part(goal, context),
-        parts => {
-            let proofs = parts.iter().map(|part| prove_part(part, context));
-            derived::by_arithmetic(goal, &proofs.collect::<Result<Vec<_>>>()?, context)
-        }
-    });
+    let result = introduce(
+        goal,
+        &context.unfolding(),
+        &mut |goal, context| match &separate_claims(goal)[..] {
+            [] | [_] => prove_part(goal, context),
+            parts => {
+                let proofs = parts.iter().map(|part| prove_part(part, context));
+                derived::by_arithmetic(goal, &proofs.collect::<Result<Vec<_>>>()?, context)
+            }
+        },
+    );
     match counterexample {
         Some((values, facts)) => match attempt(refute::certify(goal, &values, &facts, context))? {
             Some(refutation) => Err(Error::Refuted(Box::new(refutation))),

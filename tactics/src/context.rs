@@ -165,6 +165,14 @@ impl<'a> Context<'a> {
         inner
     }
 
+    /// The context for a general law, which needs no fact about the goal at hand.
+    pub(crate) fn afresh(&self) -> Self {
+        let mut inner =
+            Self { depth: 0, chained: Vec::new(), judgments: Rc::default(), ..self.clone() };
+        inner.assumptions.retain(|thm| terms::atoms([thm.conclusion()]).is_empty());
+        inner
+    }
+
     /// The context with one more assumption, which the caller discharges.
     pub(crate) fn assuming(&self, claim: &Term) -> Result<Self> {
         let mut inner = Self { judgments: Rc::default(), ..self.clone() };

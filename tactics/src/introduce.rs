@@ -2,8 +2,9 @@
 
 use pgcl_kernel::{Op, Term, Thm, rules};
 
+use crate::error::attempt;
 use crate::terms::{self, sides};
-use crate::{Context, Result, derived, health};
+use crate::{Context, Result, derived, health, refinement, simp};
 
 /// Proves a goal by proving, with `leaf`, each condition about one state that it comes down to.
 pub(crate) fn introduce(
@@ -34,7 +35,16 @@ pub(crate) fn introduce(
                 &param,
             )?)
         }
-        (Op::Triple | Op::Hoare | Op::NoFail | Op::RefinedBy, _) => by_meaning(goal, context, leaf),
+        (Op::RefinedBy, _) => {
+            let known =
+                simp::given_facts(&[], context)?.into_iter().find(|fact| fact.conclusion() == goal);
+            let found = known.map_or_else(
+                || attempt(refinement::by_parts(goal, context)),
+                |known| Ok(Some(known)),
+            )?;
+            found.map_or_else(|| by_meaning(goal, context, leaf), Ok)
+        }
+        (Op::Triple | Op::Hoare | Op::NoFail, _) => by_meaning(goal, context, leaf),
         (Op::Call, _) if terms::atoms([&terms::body_of(goal)?]).iter().any(terms::is_judgment) => {
             by_meaning(goal, context, leaf)
         }

@@ -21,6 +21,7 @@ mod normalize;
 mod polarity;
 mod proof;
 mod pvcg;
+mod refinement;
 mod refute;
 mod rule;
 mod scaling;

@@ -36,6 +36,17 @@ pub(crate) fn atoms(goal: &Term) -> Vec<(Term, Needs)> {
     terms::atoms([goal]).into_iter().map(|atom| (atom.clone(), needs[&atom])).collect()
 }
 
+/// As [`atoms`], without their state updates and each once.
+pub(crate) fn bases(goal: &Term) -> Vec<(Term, Needs)> {
+    let (atoms, mut needs) = (atoms(goal), TermMap::<Needs>::default());
+    for (atom, own) in &atoms {
+        let all = needs.entry(terms::split_update(atom).0.clone()).or_default();
+        *all = Needs { lower: all.lower || own.lower, upper: all.upper || own.upper };
+    }
+    let bases = atoms.iter().map(|(atom, _)| terms::split_update(atom).0);
+    bases.filter_map(|base| needs.remove_entry(base)).collect()
+}
+
 /// Whether a term grows or falls as one operand grows, if that is plain. True is above false.
 fn grows_with(term: &Term, index: usize) -> Option<bool> {
     match term.op() {

@@ -38,7 +38,10 @@ pub(crate) fn attained(post: &Term, context: &Context) -> Result<Option<Thm>> {
             _ => break,
         };
         // Longer and longer strides reach a distant maximum in few rounds.
-        let far = simp::example(&[best.plus(&store.number(stride.clone())).below(post)], context)?;
+        let far = match decide(&post.at_most(&best.plus(&store.number(stride.clone()))), &[])? {
+            Verdict::Counterexample(model) => Some(model),
+            _ => None,
+        };
         stride = if far.is_some() { &stride * &4.into() } else { &stride / &2.into() };
         let state = states::assignment(&far.unwrap_or(near), [post]);
         let witness = rules::at_state(&rules::meaning(&supremum)?, &state)?;

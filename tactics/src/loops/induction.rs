@@ -5,7 +5,7 @@ use pgcl_kernel::{Mode, Op, Sort, Term, Thm, Type, rules};
 use super::{LoopMethod, Prover};
 use crate::polarity::Needs;
 use crate::terms::{self, sides};
-use crate::{Context, Error, Message, Result, derived};
+use crate::{Context, Error, Message, Result};
 
 const FOR_LOWER_BOUNDS: &str =
     "induction bounds wp from above; for a lower bound use invariant, variant or unroll";
@@ -136,25 +136,4 @@ fn on_recursion(value: &Term, given: &Term, prover: &Prover) -> Result<Thm> {
         rules::gfp_trans_induct(&prover.compare(&capped, lead, "{} against {}")?, recursion)?
     };
     Ok(rules::instantiate(&general, &[(any, post.clone())])?)
-}
-
-/// For a goal `refined_by(mu X {a}, c)`, the rule `the induction step ==> the goal`.
-pub(super) fn recursive_refinement(goal: &Term) -> Result<Option<Thm>> {
-    let Some([program, _]) = goal.as_op(&Op::RefinedBy) else { return Ok(None) };
-    match program.op() {
-        Op::Mu => Ok(Some(rules::refines_mu(goal)?)),
-        Op::Call => {
-            let equation = derived::rewriting(goal, &[rules::meaning(program)?])?;
-            let Some(rule) = recursive_refinement(sides(equation.conclusion()).1)? else {
-                return Ok(None);
-            };
-            let step = rules::reflexivity(sides(rule.conclusion()).0)?;
-            derived::forward(
-                &derived::rewriting(rule.conclusion(), &[step, rules::symmetry(&equation)?])?,
-                &rule,
-            )
-            .map(Some)
-        }
-        _ => Ok(None),
-    }
 }

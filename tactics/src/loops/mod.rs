@@ -37,13 +37,7 @@ pub(crate) struct Hints {
 
 pub(crate) fn apply(method: &LoopMethod, goal: &Term, context: &Context) -> Result<Progress> {
     let context = &context.unfolding();
-    let thm = match (method, induction::recursive_refinement(goal)?) {
-        (LoopMethod::Induction(None), Some(rule)) => {
-            let context = context.unfolding_loops();
-            crate::health::discharged(&rule, &context)?
-        }
-        _ => introduce(goal, context, &mut |goal, context| prove(method, goal, context, true))?,
-    };
+    let thm = introduce(goal, context, &mut |goal, context| prove(method, goal, context, true))?;
     Ok(Progress::postponing(thm, context))
 }
 
@@ -105,18 +99,7 @@ pub(crate) fn prove(
 
 /// The transformers of loops and recursions in a normal form, with what it needs of each.
 pub(crate) fn loops_in(normal: &Term) -> Vec<(Term, Needs)> {
-    let mut found: Vec<(Term, Needs)> = Vec::new();
-    for (atom, needs) in polarity::atoms(normal) {
-        let base = split_update(&atom).0;
-        match found.iter_mut().find(|(other, _)| other == base) {
-            Some((_, both)) => {
-                *both = Needs { lower: both.lower || needs.lower, upper: both.upper || needs.upper }
-            }
-            None if terms::is_fixed_point(base) => found.push((base.clone(), needs)),
-            None => {}
-        }
-    }
-    found
+    polarity::bases(normal).into_iter().filter(|(base, _)| terms::is_fixed_point(base)).collect()
 }
 
 /// Proves the goal from the equations that unfold its loops in the states that they reach.

@@ -4,6 +4,7 @@ use pgcl_kernel::{Mode, Op, Term, TermSet, Thm, rules};
 
 use super::Knowledge;
 use crate::error::attempt;
+use crate::polarity::{self, Needs};
 use crate::terms::{self, as_transformer, sides};
 use crate::{Context, Result, derived, health, scaling, simp, states, supremum};
 
@@ -41,8 +42,14 @@ impl Knowledge<'_, '_> {
                 self.add(&law)?;
             }
         }
-        let bases: Vec<Term> = self.bases().into_iter().take(MAX_ATOMS).collect();
-        for (first, second) in bases.iter().flat_map(|a| bases.iter().map(move |b| (a, b))) {
+        let known = self.facts.iter().map(|fact| fact.conclusion().clone());
+        let needs = polarity::bases(&inner.store.join(Op::And, known).implies(&self.normal));
+        let with = |need: fn(&Needs) -> bool| {
+            needs.iter().filter(move |(_, needs)| need(needs)).map(|(base, _)| base).take(MAX_ATOMS)
+        };
+        for (first, second) in
+            with(|n| n.upper).flat_map(|a| with(|n| n.lower).map(move |b| (a, b)))
+        {
             if first != second
                 && let Some(law) = attempt(relation(first, second, &inner))?.flatten()
             {
@@ -66,12 +73,17 @@ impl Knowledge<'_, '_> {
     fn judgment_instances(&self, context: &Context) -> Result<Vec<Thm>> {
         let mut transformers = terms::subterms([&self.goal].into_iter().chain(&self.bases()));
         transformers.retain(|part| part.free_locals().is_empty());
-        let posts = transformers.iter().filter_map(as_transformer).map(|(_, _, post)| post);
-        let posts = terms::reachable(posts, |_| &[]);
+        let transformers: Vec<_> = transformers.iter().filter_map(as_transformer).collect();
         let mut found = Vec::new();
         for judgment in &self.judgments {
             match (judgment.conclusion().op(), judgment.conclusion().args()) {
-                (Op::RefinedBy, _) => {
+                (Op::RefinedBy, programs) => {
+                    // A compound program may have been unfolded, and then any post can be its.
+                    let is_whole =
+                        programs.iter().all(|program| matches!(program.op(), Op::Param(_)));
+                    let related =
+                        transformers.iter().filter(|(_, a, _)| !is_whole || programs.contains(a));
+                    let posts = terms::reachable(related.map(|(_, _, post)| *post), |_| &[]);
                     for post in posts.iter().take(MAX_ATOMS) {
                         if let Some(sound) =
                             attempt(health::judgment(&Op::Sound.of([post]), context))?
