@@ -58,11 +58,6 @@ impl Printer {
         })
     }
 
-    /// A full name, as short as it can be.
-    pub(crate) fn name<'a>(&self, full_name: &'a str) -> &'a str {
-        self.names.shortest(full_name)
-    }
-
     fn render(&self, write: impl for<'a> FnOnce(&mut Writer<'a>) -> Doc<'a>) -> String {
         /// Wider than any text, yet safe to add to.
         const UNLIMITED: usize = usize::MAX / 4;

@@ -11,7 +11,7 @@ use super::established::{Entry, Established};
 use super::later::Later;
 use crate::diagnostic::{Diagnostic, Result};
 use crate::source::Source;
-use crate::syntax::ast::{self, Expr, MethodKind};
+use crate::syntax::ast::{self, Expr};
 
 pub(super) const THIS: &str = "this";
 pub(super) const ASSUMPTIONS: &str = "assms";
@@ -157,36 +157,36 @@ impl<'a> Planner<'a> {
     pub(super) fn method(&mut self, method: &ast::Method) -> Result<MethodPlan> {
         const NUMBER: Option<Sort> = Some(Sort::Number);
         let count = |count: usize| u32::try_from(count).unwrap_or(u32::MAX);
-        Ok(MethodPlan::Ready(match &method.kind {
-            MethodKind::Simp(facts) => return self.facts(facts).map(MethodPlan::Simp),
-            MethodKind::Auto(facts) => return self.facts(facts).map(MethodPlan::Auto),
-            MethodKind::Rule(fact) => return self.fact(fact).map(MethodPlan::Rule),
-            MethodKind::Unfold(facts) => return self.facts(facts).map(MethodPlan::Unfold),
-            MethodKind::Then(methods) => return self.methods(methods).map(MethodPlan::Then),
-            MethodKind::OrElse(methods) => return self.methods(methods).map(MethodPlan::OrElse),
-            MethodKind::Repeat(method) => {
+        Ok(MethodPlan::Ready(match method {
+            ast::Method::Simp(facts) => return self.facts(facts).map(MethodPlan::Simp),
+            ast::Method::Auto(facts) => return self.facts(facts).map(MethodPlan::Auto),
+            ast::Method::Rule(fact) => return self.fact(fact).map(MethodPlan::Rule),
+            ast::Method::Unfold(facts) => return self.facts(facts).map(MethodPlan::Unfold),
+            ast::Method::Then(methods) => return self.methods(methods).map(MethodPlan::Then),
+            ast::Method::OrElse(methods) => return self.methods(methods).map(MethodPlan::OrElse),
+            ast::Method::Repeat(method) => {
                 return Ok(MethodPlan::Repeat(self.method(method)?.into()));
             }
-            MethodKind::Try(method) => return Ok(MethodPlan::Try(self.method(method)?.into())),
-            MethodKind::Health => Method::Health,
-            MethodKind::Pvcg => Method::Pvcg,
-            MethodKind::Explore => Method::Explore,
-            MethodKind::Unroll(rounds) => Method::Unroll(count(*rounds)),
-            MethodKind::Induction(invariant) => Method::Induction(self.optional(invariant, None)?),
-            MethodKind::KInduction(depth, invariant) => {
+            ast::Method::Try(method) => return Ok(MethodPlan::Try(self.method(method)?.into())),
+            ast::Method::Health => Method::Health,
+            ast::Method::Pvcg => Method::Pvcg,
+            ast::Method::Explore => Method::Explore,
+            ast::Method::Unroll(rounds) => Method::Unroll(count(*rounds)),
+            ast::Method::Induction(invariant) => Method::Induction(self.optional(invariant, None)?),
+            ast::Method::KInduction(depth, invariant) => {
                 Method::KInduction(count(*depth), self.optional(invariant, None)?)
             }
-            MethodKind::Invariant { invariant, variant, probability } => Method::Invariant {
+            ast::Method::Invariant { invariant, variant, probability } => Method::Invariant {
                 invariant: Some(self.term(invariant, None)?),
                 variant: self.optional(variant, NUMBER)?,
                 probability: self.optional(probability, NUMBER)?,
             },
-            MethodKind::Variant { variant, invariant, probability } => Method::Invariant {
+            ast::Method::Variant { variant, invariant, probability } => Method::Invariant {
                 variant: Some(self.term(variant, NUMBER)?),
                 invariant: self.optional(invariant, None)?,
                 probability: self.optional(probability, NUMBER)?,
             },
-            MethodKind::ZeroOne { probability, invariant } => Method::ZeroOne {
+            ast::Method::ZeroOne { probability, invariant } => Method::ZeroOne {
                 probability: self.term(probability, NUMBER)?,
                 invariant: self.optional(invariant, None)?,
             },

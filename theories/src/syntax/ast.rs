@@ -90,13 +90,7 @@ pub(crate) enum Step {
 }
 
 #[derive(Clone, Debug)]
-pub(crate) struct Method {
-    pub(crate) kind: MethodKind,
-    pub(crate) span: Span,
-}
-
-#[derive(Clone, Debug)]
-pub(crate) enum MethodKind {
+pub(crate) enum Method {
     /// With the facts after `add:`.
     Simp(Vec<Fact>),
     /// With the facts after `add:`.

@@ -1,9 +1,10 @@
 //! Parses commands and proof steps, one at a time.
 
 use super::ast::{
-    Command, CommandKind, Declaration, Expr, ExprKind, Lemma, MethodKind, Name, Parameter,
-    Statement, Step, Type,
+    Command, CommandKind, Declaration, Expr, ExprKind, Lemma, Method, Name, Parameter, Statement,
+    Step, Type,
 };
+use super::method::joined;
 use super::{Parser, words};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::source::Span;
@@ -17,7 +18,7 @@ impl Parser<'_> {
         let word = self.peek(0);
         if !words::COMMANDS.contains(&word) {
             let error = self.expected("a command");
-            let known = words::COMMANDS.iter().chain(self.stop_words).copied();
+            let known = words::COMMANDS.iter().copied();
             let explained = error.help().is_some() || !self.is_name(0) || word.len() < 3;
             return Err(if explained { error } else { error.suggesting(word, known) });
         }
@@ -180,12 +181,11 @@ impl Parser<'_> {
     fn step(&mut self, word: &str) -> Result<Step> {
         Ok(match word {
             "by" => {
-                let start = self.span();
                 let mut methods = vec![self.method()?];
                 if self.at_method() {
                     methods.push(self.method()?);
                 }
-                Step::By(self.joined(start, methods, MethodKind::Then))
+                Step::By(joined(methods, Method::Then))
             }
             "apply" => Step::Apply(self.method()?),
             "unfolding" => Step::Unfolding(self.facts()?),

@@ -1,88 +1,71 @@
 //! Parses proof methods, facts and attributes.
 
-use super::ast::{Attribute, Expr, Fact, Method, MethodKind, Modifier, Name};
+use super::ast::{Attribute, Expr, Fact, Method, Modifier, Name};
 use super::{Parser, words};
 use crate::diagnostic::Result;
-use crate::source::Span;
 
 impl Parser<'_> {
     pub(super) fn method(&mut self) -> Result<Method> {
-        let start = self.span();
         let options = self.separated("|", |parser| {
-            let start = parser.span();
             let method = parser.nested(Self::simple_method)?;
-            parser.method_suffixes(start, method)
+            parser.method_suffixes(method)
         })?;
-        Ok(self.joined(start, options, MethodKind::OrElse))
+        Ok(joined(options, Method::OrElse))
     }
 
     pub(super) fn at_method(&self) -> bool {
         self.at("(") || words::METHODS.contains(&self.peek(0))
     }
 
-    pub(super) fn joined(
-        &self,
-        start: Span,
-        methods: Vec<Method>,
-        join: fn(Vec<Method>) -> MethodKind,
-    ) -> Method {
-        match <[Method; 1]>::try_from(methods) {
-            Ok([only]) => only,
-            Err(several) => Method { kind: join(several), span: self.since(start) },
-        }
-    }
-
-    fn method_suffixes(&mut self, start: Span, method: Method) -> Result<Method> {
-        let kind = if self.eat("+") {
-            MethodKind::Repeat(method.into())
+    fn method_suffixes(&mut self, method: Method) -> Result<Method> {
+        let method = if self.eat("+") {
+            Method::Repeat(method.into())
         } else if self.eat("?") {
-            MethodKind::Try(method.into())
+            Method::Try(method.into())
         } else {
             return Ok(method);
         };
-        let method = Method { kind, span: self.since(start) };
-        self.nested(|parser| parser.method_suffixes(start, method))
+        self.nested(|parser| parser.method_suffixes(method))
     }
 
     fn simple_method(&mut self) -> Result<Method> {
-        let start = self.span();
         if self.eat("(") {
             let methods = self.separated(",", Self::method)?;
             self.expect(")")?;
-            return Ok(self.joined(start, methods, MethodKind::Then));
+            return Ok(joined(methods, Method::Then));
         }
         let name = self.name("a method")?;
-        Ok(Method { kind: self.method_arguments(&name)?, span: self.since(start) })
+        self.method_arguments(&name)
     }
 
-    fn method_arguments(&mut self, name: &Name) -> Result<MethodKind> {
+    fn method_arguments(&mut self, name: &Name) -> Result<Method> {
         Ok(match name.text.as_str() {
-            "simp" => MethodKind::Simp(self.added_facts()?),
-            "auto" => MethodKind::Auto(self.added_facts()?),
-            "health" => MethodKind::Health,
-            "pvcg" => MethodKind::Pvcg,
-            "explore" => MethodKind::Explore,
-            "rule" => MethodKind::Rule(self.fact()?),
-            "unfold" => MethodKind::Unfold(self.facts()?),
-            "induction" => MethodKind::Induction(self.optional_expression()?),
+            "simp" => Method::Simp(self.added_facts()?),
+            "auto" => Method::Auto(self.added_facts()?),
+            "health" => Method::Health,
+            "pvcg" => Method::Pvcg,
+            "explore" => Method::Explore,
+            "rule" => Method::Rule(self.fact()?),
+            "unfold" => Method::Unfold(self.facts()?),
+            "induction" => Method::Induction(self.optional_expression()?),
             "k_induction" => {
-                MethodKind::KInduction(self.count("a depth", 1)?, self.optional_expression()?)
+                Method::KInduction(self.count("a depth", 1)?, self.optional_expression()?)
             }
-            "unroll" => MethodKind::Unroll(self.count("a number of rounds", 0)?),
+            "unroll" => Method::Unroll(self.count("a number of rounds", 0)?),
             "invariant" => {
                 let invariant = self.expression()?;
                 let [variant, probability] = self.clauses(["variant", "probability"])?;
-                MethodKind::Invariant { invariant, variant, probability }
+                Method::Invariant { invariant, variant, probability }
             }
             "variant" => {
                 let variant = self.expression()?;
                 let [invariant, probability] = self.clauses(["invariant", "probability"])?;
-                MethodKind::Variant { variant, invariant, probability }
+                Method::Variant { variant, invariant, probability }
             }
             "zero_one" => {
                 let probability = self.expression()?;
                 let [invariant] = self.clauses(["invariant"])?;
-                MethodKind::ZeroOne { probability, invariant }
+                Method::ZeroOne { probability, invariant }
             }
             unknown => return Err(self.unknown_word("method", unknown, name.span, words::METHODS)),
         })
@@ -211,4 +194,9 @@ impl Parser<'_> {
             }
         })
     }
+}
+
+/// Several methods as one, or a single one as it is.
+pub(super) fn joined(methods: Vec<Method>, join: fn(Vec<Method>) -> Method) -> Method {
+    <[Method; 1]>::try_from(methods).map_or_else(join, |[only]| only)
 }

@@ -22,8 +22,6 @@ pub(crate) struct Parser<'a> {
     pub(super) statement_start: usize,
     /// How many subtractions that stop at zero the latest expression has.
     pub(super) subtractions: usize,
-    /// Words beyond the commands that end a list of names.
-    pub(super) stop_words: &'a [&'a str],
 }
 
 /// What stands directly within a pair of brackets.
@@ -45,22 +43,7 @@ impl<'a> Parser<'a> {
     pub(super) fn for_span(source: &'a Source, span: Span, dialect: Dialect) -> Self {
         let tokens = lexer::tokens(source.text(), span, dialect);
         let groups = find_groups(source, &tokens);
-        Self {
-            source,
-            tokens,
-            groups,
-            position: 0,
-            depth: 0,
-            statement_start: 0,
-            subtractions: 0,
-            stop_words: &[],
-        }
-    }
-
-    /// Lets further words, such as the commands of a REPL, end a list of names.
-    pub(crate) fn stopping_at(mut self, words: &'a [&'a str]) -> Self {
-        self.stop_words = words;
-        self
+        Self { source, tokens, groups, position: 0, depth: 0, statement_start: 0, subtractions: 0 }
     }
 
     pub(crate) fn at_end(&self) -> bool {
@@ -129,7 +112,7 @@ impl<'a> Parser<'a> {
     /// Whether the command being read has to end here.
     pub(super) fn at_command(&self) -> bool {
         let word = self.peek(0);
-        self.at_end() || words::COMMANDS.contains(&word) || self.stop_words.contains(&word)
+        self.at_end() || words::COMMANDS.contains(&word)
     }
 
     /// A name, which may be qualified.

@@ -1,13 +1,13 @@
 use super::*;
-use crate::syntax::ast::{Attribute, MethodKind, Modifier, Step};
+use crate::syntax::ast::{Attribute, Method, Modifier, Step};
 
 fn commands(text: &str) -> Result<Vec<Command>> {
     Parser::new(&Source::new("T.pthy", text)).commands()
 }
 
-fn method(text: &str) -> MethodKind {
+fn method(text: &str) -> Method {
     match commands(&format!("by {text} lemma l: true")).unwrap().remove(0).kind {
-        CommandKind::Step(Step::By(method)) => method.kind,
+        CommandKind::Step(Step::By(method)) => method,
         other => panic!("{other:?}"),
     }
 }
@@ -50,12 +50,10 @@ fn unfinished_input_is_told_from_wrong_input() {
 
 #[test]
 fn methods_take_their_arguments() {
-    use MethodKind::*;
+    use Method::*;
     assert!(matches!(method("rule foo"), Rule(_)));
     assert!(matches!(method("(simp add: f g)"), Simp(facts) if facts.len() == 2));
-    assert!(
-        matches!(method("(simp | health, pvcg?)"), Then(it) if matches!(it[0].kind, OrElse(_)))
-    );
+    assert!(matches!(method("(simp | health, pvcg?)"), Then(it) if matches!(it[0], OrElse(_))));
     assert!(matches!(method("induction"), Induction(None)));
     assert!(matches!(method("(induction { skip })"), Induction(Some(_))));
     assert!(matches!(method("(k_induction 2 [b] * x)"), KInduction(2, Some(_))));

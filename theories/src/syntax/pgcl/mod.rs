@@ -8,8 +8,7 @@ mod statement;
 use std::path::Path;
 
 use super::ast::{
-    Command, CommandKind, Comparison, Declaration, Expr, ExprKind, Lemma, Method, MethodKind, Name,
-    Sign, Step,
+    Command, CommandKind, Comparison, Declaration, Expr, ExprKind, Lemma, Method, Name, Sign, Step,
 };
 use super::lexer::{Dialect, continues_word, starts_word};
 use super::{Parser, words};
@@ -51,7 +50,7 @@ pub(crate) fn translate(file: &Source, options: &PgclOptions) -> Result<Translat
     let mut kinds = vec![CommandKind::Theory(Name { text: identifier(&stem), span })];
     kinds.extend(declarations.list.into_iter().chain([program]).map(CommandKind::Declaration));
     kinds.push(CommandKind::Lemma(lemma));
-    kinds.push(CommandKind::Step(Step::By(Method { kind: MethodKind::Auto(Vec::new()), span })));
+    kinds.push(CommandKind::Step(Step::By(Method::Auto(Vec::new()))));
     let commands = kinds.into_iter().map(|kind| Command { kind, span }).collect();
     Ok(Translation { source: source.clone(), commands })
 }
