@@ -136,6 +136,8 @@ fn place_cuts(instructions: &[Instruction]) -> Vec<bool> {
         let before = stretches[index];
         is_cut[index] |= is_demon && before.has_chance
             || is_fork && will_fan_out[index] && before.paths >= MAX_PATHS
+            // States that differ only in what a wide choice overwrites share its edges.
+            || matches!(instruction, Pick { .. }) && fan_out(instruction) >= MAX_PATHS
             || before.length >= MAX_RUN;
         let before = if is_cut[index] { fresh } else { before };
         for next in successors(instruction) {

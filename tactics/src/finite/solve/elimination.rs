@@ -1,7 +1,7 @@
 //! Sparse elimination for x = P x + b, taking first the unknown that causes the least fill.
 
 use std::cmp::Reverse;
-use std::collections::BinaryHeap;
+use std::collections::{BTreeMap, BinaryHeap, HashMap};
 
 use smallvec::SmallVec;
 
@@ -10,6 +10,8 @@ use crate::finite::meter::{Failure, Meter};
 
 /// The most entries that elimination may ever add to a matrix.
 pub(super) const MAX_FILL: usize = 12_000_000;
+/// A row this many times as long as the pivot's is indexed rather than scanned.
+const HUB_RATIO: usize = 64;
 const ABSENT: u32 = u32::MAX;
 
 /// The entries of a row of P, with distinct columns.
@@ -61,44 +63,33 @@ impl<T: Field> Factors<T> {
         }
         let mut factors = Self { pivots: Vec::with_capacity(size), rows, uses: Vec::new() };
         let mut order = Order::new((0..size).map(|index| factors.fill(index, &columns)).collect());
-        let mut places = vec![ABSENT; size];
-        let mut is_shared = Vec::new();
+        let mut merger = Merger::new(size);
         let (mut fill, mut words, mut operations) = (0, 0, 0);
         while let Some(unknown) = order.pop() {
             let mut row = std::mem::take(&mut factors.rows[unknown as usize]);
             let cycle = take(&mut row, unknown).unwrap_or(T::ZERO);
             let rounds = cycle.rounds().ok_or(Failure::Singular)?;
-            for (place, (column, weight)) in row.iter_mut().enumerate() {
+            for (column, weight) in &mut row {
                 *weight = weight.times(&rounds);
                 words += weight.words();
-                places[*column as usize] = place as u32;
                 columns.counts[*column as usize] -= 1;
             }
+            merger.begin(unknown, &row);
             for user in std::mem::take(&mut columns.users[unknown as usize]) {
                 let target = &mut factors.rows[user as usize];
-                let Some(factor) = order.has(user).then(|| take(target, unknown)).flatten() else {
-                    continue;
-                };
-                is_shared.clear();
-                is_shared.resize(row.len(), false);
-                for (column, weight) in target.iter_mut() {
-                    if let Some((_, addend)) = row.get(places[*column as usize] as usize) {
-                        weight.add_product(&factor, addend);
-                        is_shared[places[*column as usize] as usize] = true;
-                    }
-                }
-                for ((column, weight), _) in row.iter().zip(&is_shared).filter(|(_, is)| !**is) {
-                    target.push((*column, factor.times(weight)));
-                    columns.add(user, *column);
-                    fill += 1;
-                }
+                let length = target.len();
+                let merged = order.has(user).then(|| merger.merge(unknown, &row, user, target));
+                let Some(factor) = merged.flatten() else { continue };
+                target[length - 1..].iter().for_each(|(column, _)| columns.add(user, *column));
+                fill += target.len() + 1 - length;
                 words += factor.words();
-                operations += 8 + target.len() as u64 * (1 + factor.words()).pow(2);
+                operations += 8 + length.min(HUB_RATIO * row.len()) as u64;
+                operations += row.len() as u64 * (1 + factor.words()).pow(2);
                 factors.uses.push((user, factor));
                 order.update(user, factors.fill(user as usize, &columns));
             }
+            merger.end(&row);
             for (column, _) in &row {
-                places[*column as usize] = ABSENT;
                 order.update(*column, factors.fill(*column as usize, &columns));
             }
             factors.rows[unknown as usize] = row;
@@ -153,6 +144,79 @@ impl<T: Field> Factors<T> {
 fn take<T>(row: &mut Row<T>, column: u32) -> Option<T> {
     let place = row.iter().position(|(other, _)| *other == column)?;
     Some(row.swap_remove(place).1)
+}
+
+/// Puts the equation of a pivot into other rows.
+struct Merger {
+    /// For each column, its place in the pivot's row.
+    places: Vec<u32>,
+    is_shared: Vec<bool>,
+    /// For some long rows, the place of each column.
+    hubs: BTreeMap<u32, HashMap<u32, usize>>,
+}
+
+impl Merger {
+    fn new(size: usize) -> Self {
+        Self { places: vec![ABSENT; size], is_shared: Vec::new(), hubs: BTreeMap::new() }
+    }
+
+    fn begin<T>(&mut self, pivot: u32, row: &Row<T>) {
+        self.hubs.remove(&pivot);
+        row.iter().zip(0..).for_each(|((column, _), place)| self.places[*column as usize] = place);
+    }
+
+    fn end<T>(&mut self, row: &Row<T>) {
+        row.iter().for_each(|(column, _)| self.places[*column as usize] = ABSENT);
+    }
+
+    /// Takes the pivot out of the target, adds any new columns at its end, and gives the pivot's weight.
+    fn merge<T: Field>(
+        &mut self,
+        pivot: u32,
+        row: &Row<T>,
+        user: u32,
+        target: &mut Row<T>,
+    ) -> Option<T> {
+        if target.len() > HUB_RATIO * (row.len() + 1) {
+            return self.merge_into_hub(pivot, row, user, target);
+        }
+        self.hubs.remove(&user);
+        let factor = take(target, pivot)?;
+        self.is_shared.clear();
+        self.is_shared.resize(row.len(), false);
+        for (column, weight) in target.iter_mut() {
+            let place = self.places[*column as usize] as usize;
+            if let Some((_, addend)) = row.get(place) {
+                weight.add_product(&factor, addend);
+                self.is_shared[place] = true;
+            }
+        }
+        let new = row.iter().zip(&self.is_shared).filter(|(_, is_shared)| !**is_shared);
+        target.extend(new.map(|((column, weight), _)| (*column, factor.times(weight))));
+        Some(factor)
+    }
+
+    fn merge_into_hub<T: Field>(
+        &mut self,
+        pivot: u32,
+        row: &Row<T>,
+        user: u32,
+        target: &mut Row<T>,
+    ) -> Option<T> {
+        let index = || target.iter().map(|(column, _)| *column).zip(0..).collect();
+        let places = self.hubs.entry(user).or_insert_with(index);
+        let place = places.remove(&pivot)?;
+        let (_, factor) = target.swap_remove(place);
+        places.extend(target.get(place).map(|(moved, _)| (*moved, place)));
+        for (column, weight) in row {
+            let place = *places.entry(*column).or_insert(target.len());
+            match target.get_mut(place) {
+                Some((_, sum)) => sum.add_product(&factor, weight),
+                None => target.push((*column, factor.times(weight))),
+            }
+        }
+        Some(factor)
+    }
 }
 
 /// The unknowns that are left, by cost. One whose cost has risen is moved when its turn comes.
