@@ -41,7 +41,7 @@ impl Rational {
         match (i64::try_from(numer), i64::try_from(denom)) {
             (Ok(n), Ok(1)) => Self(Small(n, 1)),
             (Ok(n), Ok(d)) => {
-                let common = n.gcd(&d);
+                let common = (n % d).gcd(&d);
                 Self(Small(n / common, d / common))
             }
             _ => {
@@ -162,7 +162,7 @@ impl Add for &Rational {
         match (&self.0, &other.0) {
             (Small(0, _), sum) | (sum, Small(0, _)) => Rational(sum.clone()),
             (&Small(a, b), &Small(c, d)) => {
-                let [a, b, c, d] = [a, b, c, d].map(i128::from);
+                let (a, b, c, d) = (i128::from(a), i128::from(b), i128::from(c), i128::from(d));
                 let (numer, denom) = if b == d { (a + c, b) } else { (a * d + c * b, b * d) };
                 Rational::from_wide(numer, denom)
             }

@@ -18,12 +18,12 @@ use crate::search::Finding;
 use crate::{Context, Message, Result, derived, simp};
 
 /// The numbers of states at which a partial exploration is solved, in case that is enough.
-const ROUNDS: [usize; 5] = [256, 4_096, 65_536, 524_288, usize::MAX];
+const ROUNDS: [usize; 4] = [256, 16_384, 262_144, usize::MAX];
 /// An equation needs all states to be proved, so it is tried only for an early refutation.
 const ROUNDS_FOR_EQUATION: [usize; 2] = [256, usize::MAX];
 /// The steps that a turn has at least once the starts are known, since other searches are then
 /// less likely to succeed.
-const HEAD_START: u64 = 30_000;
+const HEAD_START: u64 = 100_000;
 /// After this many starts that a table leaves open, the others wait for a better one.
 const MAX_OPEN: usize = 8;
 const FINE_BITS: u64 = 256;
@@ -91,7 +91,7 @@ impl Attempt {
     /// It fails if a program cannot be run from these starts.
     pub fn resume(&mut self, question: &Question, context: &Context) -> Result<Finding> {
         if !self.is_sample {
-            context.budget.prolong(HEAD_START + (4 * self.states() as u64).min(7 * HEAD_START));
+            context.budget.prolong(HEAD_START);
         }
         while let Some(&step) = self.steps.front() {
             let next = match step {

@@ -38,6 +38,12 @@ pub(super) struct Edge {
     weight: u32,
 }
 
+impl Edge {
+    pub fn weighs_as(&self, other: &Self) -> bool {
+        self.weight == other.weight
+    }
+}
+
 impl Graph {
     pub fn new(node_count: usize) -> Self {
         Self {

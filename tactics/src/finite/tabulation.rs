@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 use std::rc::Rc;
 
-use pgcl_kernel::{Bound, Entry, Instruction, Machine, Op, Term, Thm, rules};
+use pgcl_kernel::{Bound, Entry, Instruction, MAX_BITS, Machine, Op, Term, Thm, rules};
 
 use super::caps::Cap;
 use super::cuts::Layout;
@@ -18,6 +18,9 @@ use crate::{Budget, Context, Result, derived};
 
 /// Exploration stops where the states would take about this much memory in all.
 pub(super) const MAX_BYTES: usize = 1 << 30;
+
+/// Up to this length an exact number costs about as much as a rounded one.
+const SHORT_BITS: u64 = 256;
 
 /// A `wp` or `wlp` that can be run.
 pub(super) struct Compiled {
@@ -51,7 +54,7 @@ impl Compiled {
 /// How hard to try for a table.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Effort {
-    /// Exact numbers, if that takes little more than the exploration did.
+    /// Exact numbers, if they are short and take little more than the exploration did.
     Quick,
     /// Exact numbers, if that takes seconds at most.
     Patient,
@@ -169,7 +172,10 @@ impl Tabulation {
         // Solving starts afresh with each turn, so it gets a fair chance in this one.
         budget.prolong(if self.is_complete() { patient } else { quick });
         let meter = Meter::new(budget, limit);
-        let request = Request { bound, cap: self.cap.as_ref().map(|cap| &cap.number), precision };
+        // The kernel needs some room to add the numbers up.
+        let max_bits = if effort == Effort::Quick { SHORT_BITS } else { MAX_BITS / 2 };
+        let request =
+            Request { max_bits, bound, cap: self.cap.as_ref().map(|cap| &cap.number), precision };
         match solve::solve(&self.found.graph, request, &meter) {
             Ok(entries) => Ok(Some(Draft { bound, entries })),
             Err(Failure::Stopped(stop)) => Err(stop.into()),

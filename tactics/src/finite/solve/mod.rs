@@ -10,9 +10,9 @@ mod lifting;
 mod rounding;
 mod system;
 
-use pgcl_kernel::{Bound, Entry, MAX_BITS, Rational};
+use pgcl_kernel::{Bound, Entry, Rational};
 
-use super::graph::{Graph, Value};
+use super::graph::{Choice, Edge, Graph, Value};
 use super::meter::{Failure, Meter};
 use field::Field;
 use system::{Quantifier, System};
@@ -32,6 +32,8 @@ pub(super) struct Request<'a> {
     pub cap: Option<&'a Rational>,
     /// The significant bits to round to, if any.
     pub precision: Option<u64>,
+    /// The greatest length of a value.
+    pub max_bits: u64,
 }
 
 /// An entry for each expanded node.
@@ -61,7 +63,7 @@ pub(super) fn solve(graph: &Graph, request: Request, meter: &Meter) -> Result<Ve
 
 /// About how many steps it takes to compute a number of this length.
 fn steps_for(number: &Rational) -> u64 {
-    1 + number.words() / 32 + number.words().pow(2) / 2048
+    1 + number.words() / 4 + number.words().pow(2) / 512
 }
 
 struct Solver<'a> {
@@ -89,8 +91,7 @@ impl<'a> Solver<'a> {
             }
             self.meter.spend(steps_for(number))?;
             let left = self.words_left.checked_sub(number.words());
-            // The kernel needs some room to add the numbers up.
-            let fits = number.bits() < MAX_BITS / 2;
+            let fits = number.bits() <= self.request.max_bits;
             self.words_left = left.filter(|_| fits).ok_or(Failure::TooLarge)?;
         }
         self.clock += 1;
@@ -98,18 +99,23 @@ impl<'a> Solver<'a> {
         Ok(())
     }
 
-    fn add(&self, sum: Value, weight: &Rational, node: u32) -> Value {
-        Some(&sum? + &(weight * self.entries[node as usize].value.as_ref()?))
+    fn value(&self, edge: &Edge) -> Option<&Rational> {
+        self.entries[edge.target as usize].value.as_ref()
+    }
+
+    /// What a choice gives. Values of equal weight are added first, which saves multiplications.
+    fn outcome(&self, choice: &Choice) -> Value {
+        let mut groups = self.graph.edges(choice).chunk_by(Edge::weighs_as);
+        groups.try_fold(self.graph.constant(choice)?.clone(), |total, group| {
+            let sum =
+                group.iter().try_fold(Rational::ZERO, |sum, e| Some(&sum + self.value(e)?))?;
+            Some(&total + &(self.graph.weight(&group[0]) * &sum))
+        })
     }
 
     /// Settles a node on no cycle.
     fn substitute(&mut self, node: u32) -> Result<(), Failure> {
-        let graph = self.graph;
-        let outcomes = graph.choices(node).iter().filter_map(|choice| {
-            let constant = graph.constant(choice).cloned();
-            let edges = graph.edges(choice).iter();
-            edges.fold(constant, |sum, edge| self.add(sum, graph.weight(edge), edge.target))
-        });
+        let outcomes = self.graph.choices(node).iter().filter_map(|choice| self.outcome(choice));
         let value = outcomes.min().map(|least| match self.request.precision {
             Some(bits) => rounding::round(least, bits, self.is_upper()),
             None => least,
@@ -126,7 +132,8 @@ impl<'a> Solver<'a> {
                 for edge in graph.edges(choice) {
                     match self.places[edge.target as usize] {
                         OUTSIDE => {
-                            constant = self.add(constant, graph.weight(edge), edge.target);
+                            let share = self.value(edge).map(|value| graph.weight(edge) * value);
+                            constant = constant.zip(share).map(|(sum, share)| &sum + &share);
                             leaves = true;
                         }
                         place => system.push_edge(place, graph.weight(edge)),
