@@ -101,7 +101,8 @@ fn coin_line(bench: &Bench, n: usize) -> Result<PathBuf> {
 pub fn lemmas(bench: &Bench, n: usize) -> Result<PathBuf> {
     let lemma = |k| {
         format!(
-            "lemma l{k}: [{k} <= x] / 2 <= wp({{x := x + {k}}} [1/2] {{x := 0}}, [{k} < x]) by auto\n"
+            "program p{k} {{ {{x := x + {k}}} [1/2] {{x := 0}} }}
+             lemma l{k}: [{k} <= x] / 2 <= wp(p{k}, [{k} < x]) by auto\n"
         )
     };
     let lemmas: String = (1..=n).map(lemma).collect();
