@@ -3,10 +3,10 @@
 use std::sync::LazyLock;
 
 use hashbrown::{HashMap, HashSet};
-use pgcl_kernel::{Op, Symbol, Term, TermMap, Type};
+use pgcl_kernel::{Op, Symbol, Term, Type};
 use unicode_security::{GeneralSecurityProfile, skeleton};
 
-use super::walk::fold_term;
+use super::walk::{AddressMap, fold_term};
 use crate::syntax::words::RESERVED;
 use crate::syntax::{continues_word, starts_word};
 
@@ -28,7 +28,7 @@ static RESERVED_LOOKS: LazyLock<HashSet<String>> =
 /// Gives each symbol and definition a plain identifier that looks like no other.
 #[derive(Default)]
 pub(super) struct Renaming {
-    done: TermMap<Term>,
+    done: AddressMap<Term>,
     pub names: Names,
 }
 
@@ -46,6 +46,8 @@ pub(super) struct Names {
 
 impl Renaming {
     /// The term under the new names. As no two things get one name, it means the same.
+    ///
+    /// The term must outlive the renaming.
     pub fn apply(&mut self, term: &Term) -> Term {
         fold_term(term, &mut self.done, |term, args| self.names.rename(term, args))
     }

@@ -2,11 +2,11 @@
 
 use std::time::{Duration, Instant};
 
-use pgcl_kernel::{Store, Term, TermMap, Thm};
+use pgcl_kernel::{Store, Term, Thm};
 
 use super::apply::{Operands, apply};
 use super::evidence::{decode_certificate, encode_certificate};
-use super::walk::{ThmMap, fold_proof, fold_term};
+use super::walk::{AddressMap, ThmMap, fold_proof, fold_term};
 use super::{Error, Lemma};
 
 /// What it took to derive some theorems again.
@@ -25,7 +25,7 @@ pub struct Rederivation {
 /// [`Error::NotRecorded`] if a theorem's store does not keep steps. [`Error::Refused`] would show a
 /// rule that does not give the same result twice.
 pub fn rederive(lemmas: &[Lemma]) -> Result<Rederivation, Error> {
-    let (store, mut copies) = (Store::new(), TermMap::default());
+    let (store, mut copies) = (Store::new(), AddressMap::default());
     let mut copy = |term: &Term| {
         fold_term(term, &mut copies, |term, args| store.term(term.op().clone(), args))
     };

@@ -1,11 +1,18 @@
 //! Traversals of proofs and terms that use no stack, as either may be very deep.
 
-use pgcl_kernel::{Step, Term, TermMap, Thm};
+use pgcl_kernel::{Step, Term, Thm};
 
 use super::Error;
 
 /// A map from theorems, by [`Thm::identity`]. It is only ever looked up, so its order decides nothing.
 pub(super) type ThmMap<V> = hashbrown::HashMap<usize, V>;
+
+/// A map from terms that outlive it, by address. Unlike a `TermMap`, it never touches their memory.
+pub(super) type AddressMap<V> = hashbrown::HashMap<usize, V>;
+
+fn address(term: &Term) -> usize {
+    std::ptr::from_ref(term.op()).addr()
+}
 
 pub(super) fn step_of(theorem: &Thm) -> Result<&Step, Error> {
     theorem.step().ok_or(Error::NotRecorded)
@@ -38,19 +45,19 @@ pub(super) fn fold_proof<V: Clone>(
 /// As [`fold_proof`], for the subterms of `root`.
 pub(super) fn fold_term<V: Clone>(
     root: &Term,
-    done: &mut TermMap<V>,
+    done: &mut AddressMap<V>,
     mut visit: impl FnMut(&Term, Vec<V>) -> V,
 ) -> V {
-    if let Some(value) = done.get(root) {
+    if let Some(value) = done.get(&address(root)) {
         return value.clone();
     }
     let (mut pending, mut values) = (vec![(root, false)], Vec::new());
     while let Some((term, is_ready)) = pending.pop() {
         if is_ready {
             let value = visit(term, values.split_off(values.len() - term.args().len()));
-            done.insert(term.clone(), value.clone());
+            done.insert(address(term), value.clone());
             values.push(value);
-        } else if let Some(value) = done.get(term) {
+        } else if let Some(value) = done.get(&address(term)) {
             values.push(value.clone());
         } else {
             pending.push((term, true));

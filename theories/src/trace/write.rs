@@ -5,14 +5,14 @@ use std::ops::Range;
 
 use hashbrown::hash_table::Entry;
 use hashbrown::{DefaultHashBuilder, HashTable};
-use pgcl_kernel::{Step, Term, TermMap, Thm};
+use pgcl_kernel::{Step, Term, Thm};
 use serde::Serialize;
 
 use super::evidence::{encode_certificate, encode_table};
 use super::format::{
     Counts, EndRecord, FORMAT, Header, Id, LemmaRecord, StepRecord, TermRecord, VERSION,
 };
-use super::walk::{ThmMap, fold_proof, fold_term};
+use super::walk::{AddressMap, ThmMap, fold_proof, fold_term};
 use super::{Error, Lemma, Outcome};
 
 /// The trace of `lemmas`. It depends on their proofs alone, not on which steps share memory.
@@ -42,7 +42,7 @@ pub fn encode(lemmas: &[Lemma]) -> Result<Vec<u8>, Error> {
 #[derive(Default)]
 struct Writer {
     text: Vec<u8>,
-    terms: TermMap<Id>,
+    terms: AddressMap<Id>,
     term_lines: Lines,
     step_lines: Lines,
 }
