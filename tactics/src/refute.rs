@@ -88,7 +88,9 @@ pub(crate) fn certify(
         (params.iter().cloned().collect(), terms::assignment(store, state.clone()));
 
     let rules = crate::Rules::default();
-    let bare = &Context::new(store, context.budget, &[], &rules)?.unfolding();
+    let mut bare = Context::new(store, context.budget, &[], &rules)?.unfolding();
+    bare.unfolds_loops = true;
+    let bare = &bare;
     let hold =
         assumed.iter().map(|assumption| simp::prove(&assumption.instantiate(&fixed), &[], bare));
     let mut parts = hold.collect::<Result<Vec<_>>>()?;

@@ -3,6 +3,7 @@
 use pgcl_kernel::{Op, Term};
 
 use super::guesses::Guesses;
+use super::outcome::Visit;
 use super::readable;
 use super::row::{Linearizer, Row};
 use super::samples::Samples;
@@ -26,6 +27,8 @@ pub(super) struct Attempt {
     /// By sample, its row once that is known and does not change with the candidate.
     rows: Vec<Option<Row>>,
     guesses: Guesses,
+    /// A visit to each region whose extremes have no samples yet.
+    unexplored: Vec<Visit>,
     is_linear: bool,
     /// Whether the candidate solves the linear program, and whether it was also made readable.
     is_solved: bool,
@@ -51,6 +54,7 @@ impl Attempt {
             program: LinearProgram::default(),
             rows: Vec::new(),
             guesses: Guesses::default(),
+            unexplored: Vec::new(),
             is_solved: true,
             is_tidy: false,
             fallback: None,
@@ -64,6 +68,9 @@ impl Attempt {
         while self.rounds < 24 + 6 * self.template.region_count()
             && self.fit(system, samples, budget)?
         {
+            if self.explore_regions(system, samples, budget)? {
+                continue;
+            }
             // Simple coefficients are also the best hope where samples cannot stand for all states.
             if !self.is_tidy
                 && (self.fallback.is_some()
@@ -93,6 +100,29 @@ impl Attempt {
         let Some(fallback) = &self.fallback else { return Ok(false) };
         self.candidate = fallback.clone();
         Ok(self.verify(system, samples, budget)? == Some(true))
+    }
+
+    /// Adds the extremes of new regions, which the solver would find one at a time, and tells whether
+    /// there were any.
+    fn explore_regions(
+        &mut self,
+        system: &System,
+        samples: &mut Samples,
+        budget: &Budget,
+    ) -> Result<bool> {
+        if self.unexplored.is_empty() {
+            return Ok(false);
+        }
+        let (before, invariants) =
+            (samples.len(), self.template.invariants(system, &self.candidate));
+        for Visit { index, state } in std::mem::take(&mut self.unexplored) {
+            if let Some(round) = samples.round_of(index) {
+                let instance = samples.obligations[round].1.instantiate(&invariants);
+                budget.spend(subterms(instance.terms()).len() as u64)?;
+                samples.add_cell(system, (round, &instance), &state, self.is_linear, budget)?;
+            }
+        }
+        Ok(samples.len() > before)
     }
 
     /// Finds a candidate that meets all samples, if there is one.
@@ -159,6 +189,7 @@ impl Attempt {
                 );
                 let row = samples.row(index, &mut linearizer)?;
                 samples.add_successors(index, &linearizer.discoveries, usize::MAX);
+                self.unexplored.append(&mut linearizer.discoveries);
                 *(if linearizer.has_chosen { &mut passing } else { &mut self.rows[index] }) = row;
             }
             if let Some(row) = self.rows[index].as_ref().or(passing.as_ref()) {
@@ -190,13 +221,7 @@ impl Attempt {
                 Satisfiability::Unknown => {}
                 Satisfiability::Model(model) => {
                     let state = system.space.state(&model);
-                    samples.add_counterexample(
-                        system,
-                        (index, &instance),
-                        &state,
-                        self.is_linear,
-                        budget,
-                    )?;
+                    samples.add_cell(system, (index, &instance), &state, self.is_linear, budget)?;
                 }
             }
             holds = false;

@@ -58,6 +58,12 @@ impl Inductions<'_> {
     }
 }
 
+/// A goal, by the method `invariant`, which also has to see why the loop ends.
+pub(super) fn by_method_invariant(goal: &Term, invariant: &Term, context: &Context) -> Result<Thm> {
+    let hints = Hints { invariant: Some(invariant.clone()), ..Hints::default() };
+    loops::prove(&LoopMethod::Invariant(hints), goal, context, false)
+}
+
 /// The bounds that invariants give on the goal's loops, and the methods that a user would write.
 pub(super) fn by_invariants(
     system: &System,
@@ -66,13 +72,11 @@ pub(super) fn by_invariants(
 ) -> Result<(Vec<Thm>, Message)> {
     if let [only @ Loop { mode: Mode::Wp, side: Side::Lower, .. }] = system.loops.as_slice() {
         let invariant = &invariants[&only.unknown];
-        let method =
-            LoopMethod::Invariant(Hints { invariant: Some(invariant.clone()), ..Hints::default() });
-        let bound = loops::prove(&method, &invariant.at_most(&only.term), context, false)?;
-        return Ok((vec![bound], Message::new("invariant {}", [invariant])));
+        let bound = by_method_invariant(&invariant.at_most(&only.term), invariant, context)?;
+        return Ok((vec![bound], Message::new("(invariant {})", [invariant])));
     }
     let mut inductions = Inductions { system, invariants, context, used: Vec::new() };
     let bounds = inductions.bounds(&system.goal)?;
     let methods = vec!["induction {}"; inductions.used.len()].join(", ");
-    Ok((bounds, Message::new(&methods, &inductions.used)))
+    Ok((bounds, Message::new(&format!("({methods})"), &inductions.used)))
 }

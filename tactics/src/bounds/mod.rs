@@ -26,6 +26,7 @@ mod seeds;
 mod shapes;
 mod space;
 mod synthesis;
+mod synthesizer;
 mod system;
 mod target;
 mod template;

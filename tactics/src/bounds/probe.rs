@@ -4,7 +4,7 @@ use pgcl_kernel::Thm;
 
 use super::estimate::{Estimate, estimate};
 use super::space::State;
-use super::synthesis::Synthesizer;
+use super::synthesizer::Synthesizer;
 use super::system::System;
 use super::{certify, witness};
 use crate::error::attempt;

@@ -41,13 +41,12 @@ impl Samples {
             let mut require = |less: &Term, more: &Term| {
                 obligations.push((Some(index), Obligation::new(&inside, less, more)))
             };
-            require(&zero, &each.unknown);
-            if each.side == Side::Upper {
-                require(&each.round, &each.unknown);
-                continue;
+            match each.side {
+                Side::Upper => require(&each.round, &each.unknown),
+                Side::Lower => require(&each.unknown, &each.round),
             }
-            require(&each.unknown, &each.round);
-            if let Some(cap) = ceiling(&system.loops[0].exit) {
+            require(&zero, &each.unknown);
+            if let Some(cap) = ceiling(&system.loops[0].exit).filter(|_| each.side == Side::Lower) {
                 require(&each.unknown, &system.store.number(cap));
             }
         }
@@ -56,6 +55,11 @@ impl Samples {
 
     pub fn len(&self) -> usize {
         self.list.len()
+    }
+
+    /// The obligation that a round of a loop keeps its invariant.
+    pub fn round_of(&self, index: usize) -> Option<usize> {
+        self.obligations.iter().position(|(owner, _)| *owner == Some(index))
     }
 
     /// Adds a sample for an obligation, and for the others of the same loop.
@@ -79,26 +83,24 @@ impl Samples {
     pub fn add_successors(&mut self, sample: usize, visits: &[Visit], limit: usize) {
         let (depth, known) = (self.list[sample].1 + 1, self.len());
         for visit in visits.iter().filter(|_| depth <= limit) {
-            if let Some(obligation) =
-                self.obligations.iter().position(|(owner, _)| *owner == Some(visit.index))
-            {
+            if let Some(obligation) = self.round_of(visit.index) {
                 self.add(obligation, &visit.state, None);
             }
         }
         self.list[known..].iter_mut().for_each(|(_, own)| *own = depth);
     }
 
-    /// Adds a state at which the `failed` instance of an obligation is false, with the extremes of
-    /// its cell. For a linear obligation these stand for the whole cell, which makes the search end.
-    pub fn add_counterexample(
+    /// Adds a state with the extremes of its cell for an instance of an obligation. If that is linear
+    /// they stand for the whole cell, which makes the search end.
+    pub fn add_cell(
         &mut self,
         system: &System,
-        (obligation, failed): (usize, &Obligation),
+        (obligation, instance): (usize, &Obligation),
         state: &State,
         is_linear: bool,
         budget: &Budget,
     ) -> Result<()> {
-        let cell = Cell::around(&system.space, state, failed.terms());
+        let cell = Cell::around(&system.space, state, instance.terms());
         let frame = cell.frame();
         self.add(obligation, state, None);
         let corners: Vec<State> =

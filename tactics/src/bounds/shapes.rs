@@ -165,7 +165,7 @@ impl Hints<'_> {
             self.shape(&[&base, &claimed, &elsewhere], &borrowed),
             self.shape(&[&relation, &base, &claimed, &elsewhere, &edges], &[]),
             self.shape(&[&base, &elsewhere], &quadratic),
-            self.shape(&[&frozen], &self.reciprocals()),
+            Shape { features: self.reciprocals(), ..self.shape(&[&frozen], &[]) },
         ];
         for count in [2, 4, 8, 16, 32, 64] {
             let pieces: Vec<Cut> = large
@@ -347,11 +347,10 @@ impl Hints<'_> {
         let counters = self
             .live(Sort::Number)
             .filter(|symbol| symbol.is_nonnegative() && self.changes(symbol));
-        counters
-            .map(|counter| {
-                Op::Inverse.of([&counter.plus(&self.system.store.number(1))]).simplified()
-            })
-            .collect()
+        let one = self.system.store.number(1);
+        let reciprocals =
+            counters.map(|counter| Op::Inverse.of([&counter.plus(&one)]).simplified());
+        reciprocals.chain([one.clone()]).collect()
     }
 
     fn quadratic(&self) -> Vec<Term> {

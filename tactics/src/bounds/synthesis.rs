@@ -1,99 +1,17 @@
-//! The search for invariants stronger than the claim, one template after another.
+//! Proving a goal by invariants that are stronger than its claim (Batz et al., TACAS 2023).
 
 use std::collections::VecDeque;
 use std::rc::Rc;
 
 use pgcl_kernel::{Term, TermMap, Thm};
 
-use super::attempt::Attempt;
 use super::claim::Obligation;
-
-use super::range::capped;
-use super::samples::Samples;
-use super::shapes::schedule;
+use super::synthesizer::Synthesizer;
 use super::system::System;
-use super::template::Shape;
-use super::{Shared, certify, readable};
+use super::{Shared, certify};
 use crate::error::attempt;
 use crate::search::{Finding, Search};
-use crate::{Budget, Context, Message, Result, simp};
-
-/// The steps that a template gets before the later ones have their first go, and the most in one go.
-const FIRST_ALLOWANCE: u64 = 50_000;
-const LAST_ALLOWANCE: u64 = 4_000_000;
-
-/// Looks for invariants that give some claims.
-pub(super) struct Synthesizer {
-    claims: Vec<Obligation>,
-    samples: Samples,
-    /// The attempts under way, each with the steps that it gets next.
-    queue: VecDeque<(Attempt, u64)>,
-    /// The shapes that have had a place in the queue, and in how many batches they came.
-    scheduled: Vec<Vec<Shape>>,
-    batches: usize,
-    failed: usize,
-}
-
-impl Synthesizer {
-    pub fn new(system: &System, claims: Vec<Obligation>) -> Self {
-        let samples = Samples::new(system, claims.clone());
-        Self {
-            claims,
-            samples,
-            queue: VecDeque::new(),
-            scheduled: Vec::new(),
-            batches: 0,
-            failed: 0,
-        }
-    }
-
-    /// An invariant for each loop's unknown, if some template has them. It can be called again.
-    pub fn run(&mut self, system: &System, budget: &Budget) -> Result<Option<TermMap<Term>>> {
-        loop {
-            if self.batches < 2
-                && self.queue.front().is_none_or(|(_, steps)| *steps > FIRST_ALLOWANCE)
-            {
-                self.schedule_batch(system, budget)?;
-                continue;
-            }
-            let Some((current, steps)) = self.queue.front_mut() else { return Ok(None) };
-            let outcome =
-                budget.turn(*steps, || attempt(current.run(system, &mut self.samples, budget)))?;
-            match outcome {
-                Some(Some(true)) => {
-                    let inside = |index: usize| {
-                        let inside = current.template.inside(system, index, &current.candidate);
-                        system.cap.as_ref().map_or(inside.clone(), |cap| capped(&inside, cap))
-                    };
-                    let invariants = system.completed(inside);
-                    return readable::invariants(system, invariants, budget).map(Some);
-                }
-                None if *steps < LAST_ALLOWANCE => {
-                    *steps *= 3;
-                    self.queue.rotate_left(1);
-                }
-                _ => {
-                    self.queue.pop_front();
-                    self.failed += 1;
-                }
-            }
-        }
-    }
-
-    /// Puts the next templates at the front of the queue.
-    fn schedule_batch(&mut self, system: &System, budget: &Budget) -> Result<()> {
-        let mut place = 0;
-        for shapes in schedule(system, &self.claims, self.batches == 0, budget)? {
-            if !self.scheduled.contains(&shapes) {
-                self.scheduled.push(shapes.clone());
-                self.queue.insert(place, (Attempt::new(shapes), FIRST_ALLOWANCE));
-                place += 1;
-            }
-        }
-        self.batches += 1;
-        Ok(())
-    }
-}
+use crate::{Context, Message, Result, simp};
 
 /// The claims that invariants from one side can show.
 struct Part {
@@ -121,12 +39,20 @@ pub(super) struct Synthesis {
     shared: Rc<Shared>,
     parts: Option<VecDeque<Part>>,
     bounds: Vec<Thm>,
+    /// The proof text, and the invariants of the first loop from each side.
     method: Message,
+    first_invariants: Vec<Term>,
 }
 
 impl Synthesis {
     pub fn new(shared: Rc<Shared>) -> Self {
-        Self { shared, parts: None, bounds: Vec::new(), method: Message::default() }
+        Self {
+            shared,
+            parts: None,
+            bounds: Vec::new(),
+            method: Message::default(),
+            first_invariants: Vec::new(),
+        }
     }
 
     fn parts(&self, context: &Context) -> Result<VecDeque<Part>> {
@@ -152,6 +78,21 @@ impl Synthesis {
         Ok(parts)
     }
 
+    /// No method takes an invariant for each side, so there is a text only if one does for both.
+    fn text(&self, context: &Context) -> Result<Message> {
+        if self.first_invariants.len() == 1 {
+            return Ok(self.method.clone());
+        }
+        for invariant in &self.first_invariants {
+            if attempt(certify::by_method_invariant(&self.shared.goal, invariant, context))?
+                .is_some()
+            {
+                return Ok(Message::new("(invariant {})", [invariant]));
+            }
+        }
+        Ok(Message::default())
+    }
+
     fn prove(&mut self, context: &Context) -> Result<Option<Thm>> {
         if self.parts.is_none() {
             self.parts = Some(self.parts(context)?);
@@ -163,8 +104,8 @@ impl Synthesis {
             }
             let Some(invariants) = found else { return Ok(None) };
             let (bounds, method) = certify::by_invariants(system, invariants, context)?;
-            let separator = Message::new(if self.bounds.is_empty() { "" } else { ", " }, []);
-            self.method = std::mem::take(&mut self.method).then(separator).then(method);
+            self.method = method;
+            self.first_invariants.push(invariants[&system.loops[0].unknown].clone());
             self.bounds.extend(bounds);
             parts.pop_front();
         }
@@ -179,10 +120,7 @@ impl Search for Synthesis {
         let Some(theorem) = attempt(self.prove(context))?.flatten() else {
             return Ok(Finding::Exhausted(self.progress()));
         };
-        Ok(Finding::Proved {
-            theorem,
-            method: Message::new("(", []).then(self.method.clone()).then(Message::new(")", [])),
-        })
+        Ok(Finding::Proved { theorem, method: self.text(context)? })
     }
 
     fn progress(&self) -> Option<Message> {
