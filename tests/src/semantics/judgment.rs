@@ -9,7 +9,7 @@ use super::world::{Expectation, Program, Value, all, tabulated, type_of};
 use super::{Known, Model, Number, State};
 
 /// Posts in quarters. The first [`SMALL`] stay within 1, and only the last is not sound.
-const POSTS: [[i128; 4]; 12] = [
+const POSTS: [[i128; 4]; 13] = [
     [4, 4, 4, 4],
     [0, 0, 0, 0],
     [4, 0, 0, 0],
@@ -21,10 +21,11 @@ const POSTS: [[i128; 4]; 12] = [
     [1, 0, 2, 4],
     [0, 12, 4, 8],
     [40, 40, 40, 40],
+    [0, 400, 0, 0],
     [-1, 0, 4, 0],
 ];
 const SMALL: usize = 9;
-const SOUND: usize = 11;
+const SOUND: usize = 12;
 
 fn posts(count: usize) -> impl Iterator<Item = Expectation> + Clone {
     let value = |quarters: i128| match quarters {

@@ -1,6 +1,6 @@
 //! The kernel against an independent semantics, and against proofs that tempt but are wrong.
 //!
-//! `PGCL_SOUNDNESS_SCALE=20` tries twenty times as many random instances.
+//! `PGCL_SOUNDNESS_SCALE=10` tries ten times as many random instances.
 
 mod certificates;
 mod false_lemmas;

@@ -4,7 +4,7 @@ use pgcl_kernel::rules;
 
 use crate::harness::States::{Finite, Mixed};
 use crate::harness::{check, conclusive, confirm, holds, well_formed};
-use crate::support::term;
+use crate::support::{apply, term};
 
 /// A rule without premises, on each of these arguments.
 fn axiom(rule: &str, wanted: u64, arguments: &[&str]) {
@@ -148,8 +148,28 @@ fn healthiness() {
     axiom("healthy_intros", 150, &["(?J ?A)"]);
     let parts = ["(?J (seq ?A1 ?A2))", "(?J (while ?G ?A))", "(?J (exec ?M))", "(?J (tick ?N))"];
     axiom("healthy_intros", 40, &parts);
-    axiom("healthy_intros", 20, &["(?J (mu X (if ?G (seq ?A X) ?A.X)))"]);
-    axiom("refines_mu", 40, &["(refined_by (mu X ?O.X) ?O)"]);
+}
+
+/// The step is about all programs. Those most likely to break it are the recursion's own iterates.
+#[test]
+fn induction_from_abort() {
+    for (rule, wanted, template) in [
+        ("healthy_intros", 20, "(?J (mu X (if ?G (seq ?A X) ?A.X)))"),
+        ("refines_mu", 30, "(refined_by (mu X ?O.X) ?O)"),
+    ] {
+        conclusive(wanted, Finite, |generator, model| {
+            let text = generator.instance(template);
+            let Ok(thm) = apply(rule, &[], &[term(&text)]) else { return false };
+            let [for_all, judgment] = thm.conclusion().args() else { panic!("{thm:?}") };
+            let [name, body] = judgment.args()[0].args() else { panic!("{thm:?}") };
+            let mut iterate = model.given(name, &term("abort"), &model.states()[0]).unwrap();
+            let step_holds = (0..5).all(|_| {
+                iterate = iterate.given(name, body, &model.states()[0]).unwrap();
+                iterate.always(&for_all.args()[1]) == Ok(true)
+            });
+            step_holds && confirm(model, &thm, &text)
+        });
+    }
 }
 
 #[test]
