@@ -65,6 +65,8 @@ impl Attempt {
             .map(|(compiled, cap)| Subject::new(compiled.clone(), cap.clone(), starts.clone()));
         let rounds = match question.has_equation() {
             _ if is_sample => &ROUNDS[..1],
+            // The runs of a loop-free program end late, so a part of it says little.
+            _ if !question.terms.iter().any(|(each, _)| each.has_loop()) => &[usize::MAX],
             true => &ROUNDS_FOR_EQUATION[..],
             false => &ROUNDS[..],
         };

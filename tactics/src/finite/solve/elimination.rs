@@ -222,32 +222,38 @@ impl Merger {
 /// The unknowns that are left, by cost. One whose cost has risen is moved when its turn comes.
 struct Order {
     costs: Vec<Option<u32>>,
+    /// The cost under which each waits in the heap. Its other entries there are stale.
+    queued: Vec<u32>,
     heap: BinaryHeap<Reverse<(u32, u32)>>,
 }
 
 impl Order {
     fn new(costs: Vec<u32>) -> Self {
         let heap = costs.iter().zip(0..).map(|(cost, unknown)| Reverse((*cost, unknown))).collect();
-        Self { costs: costs.into_iter().map(Some).collect(), heap }
+        Self { costs: costs.iter().copied().map(Some).collect(), queued: costs, heap }
     }
 
     fn has(&self, unknown: u32) -> bool {
         self.costs[unknown as usize].is_some()
     }
 
+    fn queue(&mut self, unknown: u32, cost: u32) {
+        self.queued[unknown as usize] = cost;
+        self.heap.push(Reverse((cost, unknown)));
+    }
+
     fn update(&mut self, unknown: u32, cost: u32) {
-        if let Some(old) = &mut self.costs[unknown as usize]
-            && cost < std::mem::replace(old, cost)
-        {
-            self.heap.push(Reverse((cost, unknown)));
+        self.costs[unknown as usize] = Some(cost);
+        if cost < self.queued[unknown as usize] {
+            self.queue(unknown, cost);
         }
     }
 
     fn pop(&mut self) -> Option<u32> {
         loop {
             let Reverse((queued, unknown)) = self.heap.pop()?;
-            match self.costs[unknown as usize] {
-                Some(cost) if cost > queued => self.heap.push(Reverse((cost, unknown))),
+            match self.costs[unknown as usize].filter(|_| queued == self.queued[unknown as usize]) {
+                Some(cost) if cost > queued => self.queue(unknown, cost),
                 Some(_) => {
                     self.costs[unknown as usize] = None;
                     return Some(unknown);

@@ -61,8 +61,8 @@ impl Field for f64 {
     }
 }
 
-/// The Mersenne prime 2^61 − 1.
-pub(super) const PRIME: u64 = (1 << 61) - 1;
+/// Not a Mersenne prime, since pivots like 2^k − 1 are common.
+pub(super) const PRIME: u64 = (1 << 62) - 57;
 
 /// An integer modulo [`PRIME`].
 #[derive(Clone, Copy)]
@@ -77,7 +77,8 @@ impl Residue {
     }
 
     fn reduce(wide: u128) -> Self {
-        let folded = (wide as u64 & PRIME) + (wide >> 61) as u64;
+        let fold = |number: u128| (number & ((1 << 62) - 1)) + (number >> 62) * 57;
+        let folded = fold(fold(wide)) as u64;
         Self(if folded >= PRIME { folded - PRIME } else { folded })
     }
 
