@@ -27,7 +27,7 @@ pub fn run(bench: &Bench, folder: &Path) -> Result<()> {
         let (file, expected, caesar) = (cell("file")?, cell("verdict")?, cell("caesar_s")?);
         let mut check = bench.pgcl();
         check.arg("check").arg(folder.join(file)).args(["--json", "--timeout", TIMEOUT]);
-        let [ours] = bench.time([&mut check])?;
+        let [ours] = bench.time([&check])?;
 
         let wrong = ours.outputs.iter().map(|output| status(output)).find(|it| it != expected);
         let theirs = caesar.parse::<f64>().ok();

@@ -18,7 +18,7 @@ pub fn run(bench: &Bench, storm: Option<&Path>) -> Result<()> {
     table::start("Finite-state loops", &["model", "time", "memory", "Storm", "time / Storm"]);
     let mut ratios = Vec::new();
     for name in MODELS {
-        let check = &mut bench.check(&model(name, "pthy"));
+        let check = &bench.check(&model(name, "pthy"));
         let (ours, theirs) = match storm {
             Some(script) => {
                 let [ours, theirs] =

@@ -23,12 +23,13 @@ pub fn run(bench: &Bench) -> Result<()> {
         "memory ratio",
     ];
     table::start("Ten times the size", &columns);
-    let families: [(&str, Family, usize); 5] = [
+    let families: [(&str, Family, usize); 6] = [
         ("coin flips of `hundred`", flips, 100),
         ("statements in a straight line", straight_line, 1_000),
         ("statements with a coin each", coin_line, 1_000),
         ("lemmas", lemmas, 1_000),
-        ("states of `ruin`", ruin, 100_000),
+        ("states of `ruin`, by `auto`", |bench, n| ruin(bench, n, "auto"), 100_000),
+        ("states of `ruin`, by `explore`", |bench, n| ruin(bench, n, "explore"), 100_000),
     ];
     for (name, family, size) in families {
         let files = [family(bench, size)?, family(bench, 10 * size)?];
@@ -37,11 +38,13 @@ pub fn run(bench: &Bench) -> Result<()> {
 
     let (small, large) = (record(bench, 1_000)?, record(bench, 10_000)?);
     let name = format!("trace steps replayed ({} at tenfold)", large.1);
-    compare(bench, &name, small.1, [small.0, large.0])
+    compare(bench, &name, small.1, [small.0, large.0])?;
+    println!("\nTen times the flips give a hundred times the values, with ten times the digits.");
+    Ok(())
 }
 
-fn compare(bench: &Bench, name: &str, size: usize, mut commands: [Command; 2]) -> Result<()> {
-    let [small, large] = bench.time(commands.each_mut())?;
+fn compare(bench: &Bench, name: &str, size: usize, commands: [Command; 2]) -> Result<()> {
+    let [small, large] = bench.time(commands.each_ref())?;
     table::row(&[
         bench.label(name, small.succeeded && large.succeeded),
         size.to_string(),
@@ -109,11 +112,12 @@ pub fn lemmas(bench: &Bench, n: usize) -> Result<PathBuf> {
     bench.theory(&format!("Lemmas{n}"), &format!("var x : nat\n{lemmas}"))
 }
 
-fn ruin(bench: &Bench, n: usize) -> Result<PathBuf> {
+/// `auto` may find an invariant, whose size does not grow. `explore` visits every state.
+fn ruin(bench: &Bench, n: usize, method: &str) -> Result<PathBuf> {
     let commands = format!(
         "var x : nat
          program main {{ x := 1; while 0 < x and x < {n} {{ {{x := x + 1}} [1/2] {{x := x - 1}} }} }}
-         lemma value: wp(main, [x = {n}]) = 1/{n} by auto"
+         lemma value: wp(main, [x = {n}]) = 1/{n} by {method}"
     );
     bench.theory(&format!("Ruin{n}"), &commands)
 }

@@ -16,7 +16,7 @@ pub fn run(bench: &Bench) -> Result<()> {
     for name in ["Monty", "Symbolic"] {
         let file = in_checkout(&format!("theories/library/{name}.pthy"));
         let [parallel, serial, kernel] = bench.time([
-            &mut bench.check(&file),
+            &bench.check(&file),
             bench.check(&file).arg("--jobs=1"),
             Command::new(std::env::current_exe()?).arg("--kernel-time").arg(&file),
         ])?;

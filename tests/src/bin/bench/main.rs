@@ -8,6 +8,7 @@ mod measure;
 mod table;
 mod traces;
 
+use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
@@ -36,6 +37,9 @@ struct Options {
     /// Prints the seconds that the kernel takes for the proofs of a file
     #[arg(long, value_name = "FILE", hide = true)]
     kernel_time: Option<PathBuf>,
+    /// Measures one run of a command
+    #[arg(long, value_name = "COMMAND", num_args = 1.., allow_hyphen_values = true, hide = true)]
+    observe: Vec<OsString>,
 }
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
@@ -56,6 +60,9 @@ fn main() -> Result<()> {
     let options = Options::parse();
     if let Some(file) = &options.kernel_time {
         return loop_free::print_kernel_time(file);
+    }
+    if let [program, arguments @ ..] = options.observe.as_slice() {
+        return measure::observe(program, arguments);
     }
     let mut groups = options.groups;
     if groups.is_empty() {

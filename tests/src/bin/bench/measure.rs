@@ -1,6 +1,7 @@
 //! Running commands and measuring them.
 
 use std::cell::RefCell;
+use std::ffi::{OsStr, OsString};
 use std::fs::{self, File};
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
@@ -66,10 +67,10 @@ impl Bench {
     }
 
     /// Runs the commands in turns, so that a change in the machine's load meets them all alike.
-    pub fn time<const N: usize>(&self, mut commands: [&mut Command; N]) -> Result<[Timing; N]> {
+    pub fn time<const N: usize>(&self, commands: [&Command; N]) -> Result<[Timing; N]> {
         let mut runs = [(); N].map(|()| Vec::new());
         for _ in 0..self.runs {
-            for (command, runs) in commands.iter_mut().zip(&mut runs) {
+            for (command, runs) in commands.iter().zip(&mut runs) {
                 runs.push(self.once(command).with_context(|| format!("cannot run {command:?}"))?);
             }
         }
@@ -81,22 +82,16 @@ impl Bench {
         }))
     }
 
-    /// A child's peak memory starts at its parent's, so this process has to stay small.
-    fn once(&self, command: &mut Command) -> Result<Timing> {
-        const KEPT_BYTES: u64 = 64 << 10;
+    /// A child's peak memory starts at its parent's, so a fresh process does the measuring.
+    fn once(&self, command: &Command) -> Result<Timing> {
         let output = self.scratch("output");
-        command.stdin(Stdio::null()).stdout(File::create(&output)?).stderr(Stdio::null());
-        let start = Instant::now();
-        let usage = command.spawn()?.wait4()?;
-        let seconds = start.elapsed().as_secs_f64();
-        let mut printed = Vec::new();
-        std::io::copy(&mut std::io::Read::take(File::open(&output)?, KEPT_BYTES), &mut printed)?;
-        Ok(Timing {
-            seconds,
-            bytes: usage.rusage.maxrss as f64,
-            succeeded: usage.status.success(),
-            outputs: vec![String::from_utf8_lossy(&printed).into_owned()],
-        })
+        let mut observer = Command::new(std::env::current_exe()?);
+        observer.arg("--observe").arg(command.get_program()).args(command.get_args());
+        let report = observer.stdout(File::create(&output)?).output()?.stderr;
+        let (seconds, bytes, succeeded) = serde_json::from_slice(&report)
+            .with_context(|| String::from_utf8_lossy(&report).into_owned())?;
+        let printed = String::from_utf8_lossy(&fs::read(output)?).into_owned();
+        Ok(Timing { seconds, bytes, succeeded, outputs: vec![printed] })
     }
 
     /// The name for a table's row, marked if its figures are not those of the expected result.
@@ -113,6 +108,16 @@ impl Bench {
         ensure!(failures.is_empty(), "not the expected result: {}", failures.join("; "));
         Ok(())
     }
+}
+
+/// Runs a command, and writes its wall time, peak memory and success to standard error.
+pub fn observe(program: &OsStr, arguments: &[OsString]) -> Result<()> {
+    let mut command = Command::new(program);
+    command.args(arguments).stdin(Stdio::null()).stderr(Stdio::null());
+    let start = Instant::now();
+    let usage = command.spawn()?.wait4()?;
+    let figures = (start.elapsed().as_secs_f64(), usage.rusage.maxrss, usage.status.success());
+    Ok(serde_json::to_writer(std::io::stderr(), &figures)?)
 }
 
 impl Timing {

@@ -36,7 +36,7 @@ pub fn run(bench: &Bench) -> Result<()> {
         let [check, record, replay] = bench.time([
             bench.check(&file).arg("--jobs=1"),
             bench.check(&file).arg("--jobs=1").arg("--trace").arg(&trace),
-            &mut bench.replay(&trace),
+            &bench.replay(&trace),
         ])?;
         table::row(&[
             bench.label(name, check.succeeded && record.succeeded && replay.succeeded),
