@@ -17,12 +17,23 @@ use num_traits::{Signed, ToPrimitive};
 pub struct Rational(Repr);
 
 /// In lowest terms with a positive denominator, and `Small` whenever both parts fit.
-#[derive(Clone, PartialEq, Eq)]
+#[derive(Clone, Eq)]
 enum Repr {
     Small(i64, i64),
     Big(Arc<BigRational>),
 }
 use Repr::{Big, Small};
+
+// `BigRational` compares by a recursion that is as deep as close numbers are long.
+impl PartialEq for Repr {
+    fn eq(&self, other: &Self) -> bool {
+        match (self, other) {
+            (Small(a, b), Small(c, d)) => (a, b) == (c, d),
+            (Big(a), Big(b)) => (a.numer(), a.denom()) == (b.numer(), b.denom()),
+            _ => false,
+        }
+    }
+}
 
 impl Rational {
     /// Zero.

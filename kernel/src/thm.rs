@@ -151,15 +151,16 @@ impl Inference {
         }
     }
 
+    /// Checks that `term` is a real number that does not read the state.
+    pub fn constant(&self, term: &Term, needs: &'static str) -> Result<()> {
+        self.require(term.is_finite() && !term.reads_state(), needs, term)
+    }
+
     /// The c of a premise 0 < c, which must be a real number that does not read the state.
     pub fn positive_constant<'t>(&self, premise: &'t Thm) -> Result<&'t Term> {
         let [_, c] = self.parts(premise.conclusion(), Op::Lt, "0 < c")?;
         self.expect(premise, c.store().number(0).below(c), "0 < c")?;
-        self.require(
-            c.is_finite() && !c.reads_state(),
-            "a finite c that does not read the state",
-            c,
-        )?;
+        self.constant(c, "a finite c that does not read the state")?;
         Ok(c)
     }
 

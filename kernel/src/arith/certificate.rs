@@ -75,11 +75,13 @@ pub fn arith(premises: &[Thm], goal: &Term, certificate: Certificate) -> Result 
     rule.conclude(goal.clone())
 }
 
+type Clause = Vec<Literal>;
+
 fn falsify(literals: &[Literal]) -> TermMap<bool> {
     literals.iter().map(|literal| (literal.atom.clone(), !literal.holds)).collect()
 }
 
-fn connective(clause: &[Literal]) -> Option<Vec<Literal>> {
+fn connective(clause: &[Literal]) -> Option<Clause> {
     let (first, others) = clause.split_first()?;
     let values = falsify(others);
     let value = |term: &Term| values.get(term).copied();
@@ -102,10 +104,7 @@ fn connective(clause: &[Literal]) -> Option<Vec<Literal>> {
 }
 
 /// `known` keeps the constraint of each literal, since many lemmas share it.
-fn conflict(
-    summands: &[Summand],
-    known: &mut HashMap<Literal, Constraint>,
-) -> Option<Vec<Literal>> {
+fn conflict(summands: &[Summand], known: &mut HashMap<Literal, Constraint>) -> Option<Clause> {
     let (mut sum, mut is_strict) = (Polynomial::from(Rational::ZERO), false);
     for Summand { factor, literals, multiplier } in summands {
         let (mut product, mut relation) = (Polynomial::from(Rational::ONE), Relation::Positive);
@@ -137,7 +136,7 @@ fn conflict(
     (sum.monomials.is_empty() && is_wrong).then(|| negated.collect())
 }
 
-fn resolve(clause: &[Literal], hints: &[usize], clauses: &[Vec<Literal>]) -> Option<Vec<Literal>> {
+fn resolve(clause: &[Literal], hints: &[usize], clauses: &[Clause]) -> Option<Clause> {
     let mut values = falsify(clause);
     for &hint in hints {
         let is_open = |literal: &&Literal| values.get(&literal.atom) != Some(&!literal.holds);

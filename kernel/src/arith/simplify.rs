@@ -34,11 +34,8 @@ fn normal(term: &Term, done: &mut TermMap<Term>) -> Term {
         }
         (Op::Let, [local, value, body]) => {
             let pushed = body.bind(local, &normal(value, done));
-            if *pushed.op() == Op::Let && pushed.args().last() == Some(body) {
-                pushed
-            } else {
-                normal(&pushed, done)
-            }
+            let is_stuck = *pushed.op() == Op::Let && pushed.args().last() == Some(body);
+            if is_stuck { pushed } else { normal(&pushed, done) }
         }
         _ if !term.is_pointwise() => term.clone(),
         (Op::In, [member, set]) => normal(&member.membership(set), done),
@@ -159,10 +156,9 @@ fn extremum(term: &Term) -> Term {
         }
     }
     let mut kept: BTreeSet<Term> = best.into_values().cloned().collect();
-    if kept.contains(&zero) && kept.iter().any(|part| *part != zero && part.is_nonnegative()) {
-        kept.retain(
-            |part| if is_max { *part != zero } else { *part == zero || !part.is_nonnegative() },
-        );
+    let is_above_zero = |part: &Term| *part != zero && part.is_nonnegative();
+    if kept.contains(&zero) && kept.iter().any(is_above_zero) {
+        kept.retain(|part| if is_max { *part != zero } else { !is_above_zero(part) });
     }
     store.join(term.op().clone(), kept)
 }

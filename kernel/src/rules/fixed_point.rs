@@ -26,18 +26,18 @@ pub(crate) fn one_round(rule: &Inference, term: &Term, invariant: &Term) -> Resu
 pub fn fixed_point_unfold(term: &Term) -> Result {
     let mut rule = Inference::new("fixed_point_unfold", [], [term])?;
     let (mode, program, post) = transformer(&rule, term)?;
-    let (unfolded, [least, greatest]) = match program.as_op(&Op::Mu) {
-        Some([name, body]) => (
-            body.bind(name, program).transform(mode, post),
-            ["lfp_trans_unfold", "gfp_trans_unfold"],
-        ),
-        None => (one_round(&rule, term, term)?, ["lfp_in_unfold", "gfp_in_unfold"]),
+    let unfolded = match program.as_op(&Op::Mu) {
+        Some([name, body]) => body.bind(name, program).transform(mode, post),
+        None => one_round(&rule, term, term)?,
     };
-    let (name, value) = match mode {
-        Mode::Wp => (least, unfolded),
-        Mode::Wlp => (greatest, Op::Min.of([&Op::BoundOf.of([post]), &unfolded])),
+    let capped = Op::Min.of([&Op::BoundOf.of([post]), &unfolded]);
+    let value;
+    (rule.step.rule, value) = match (mode, program.op()) {
+        (Mode::Wp, Op::Mu) => ("lfp_trans_unfold", unfolded),
+        (Mode::Wp, _) => ("lfp_in_unfold", unfolded),
+        (Mode::Wlp, Op::Mu) => ("gfp_trans_unfold", capped),
+        (Mode::Wlp, _) => ("gfp_in_unfold", capped),
     };
-    rule.step.rule = name;
     rule.conclude(term.equals(&value))
 }
 
@@ -88,11 +88,8 @@ pub fn gfp_trans_induct(inductive: &Thm, recursion: &Term) -> Result {
     let [lower, _] = rule.parts(inductive.conclusion(), Op::Le, needs)?;
     let [bound, post] = rule.parts(lower, Op::Wp(Mode::Wlp), needs)?;
     let unfolded = body.bind(name, bound).transform(Mode::Wlp, post);
-    rule.expect(
-        inductive,
-        lower.at_most(&Op::Min.of([&Op::BoundOf.of([post]), &unfolded])),
-        needs,
-    )?;
+    let capped = Op::Min.of([&Op::BoundOf.of([post]), &unfolded]);
+    rule.expect(inductive, lower.at_most(&capped), needs)?;
     rule.fresh(post, Type::Expectation, inductive, &[recursion, bound])?;
     rule.conclude(lower.at_most(&recursion.transform(Mode::Wlp, post)))
 }

@@ -132,11 +132,8 @@ impl Term {
             (Op::Range, [lo, hi]) => {
                 let whole = Symbol::new("d", Type::Int);
                 let is_whole = self.equals(&store.leaf(Op::Local(whole)).stored(self));
-                let bounds = [lo.at_most(self), self.at_most(hi)];
-                store.join(
-                    Op::And,
-                    bounds.into_iter().chain((!self.is_integer()).then_some(is_whole)),
-                )
+                let bounds = [lo.at_most(self), self.at_most(hi)].into_iter();
+                store.join(Op::And, bounds.chain((!self.is_integer()).then_some(is_whole)))
             }
             (Op::Without, [kept, removed]) => {
                 Op::In.of([self, kept]).and(&Op::In.of([self, removed]).not())

@@ -65,23 +65,18 @@ pub fn wp_choice(term: &Term, width: &Term) -> Result {
     let store = term.store();
     let (zero, infinity) = (store.number(0), store.leaf(Op::Infinity));
     let unknown = || rule.reject("a choice from a set", term);
-    let (local, set, each, otherwise, is_uniform) = match (term.op(), term.args()) {
+    let (local, set, each, otherwise) = match (term.op(), term.args()) {
         (Op::Least, [local, monad, _, post]) => {
             let [set] = monad.as_op(&Op::Select).ok_or_else(unknown)?;
-            (local, set, post.clamped(), infinity.clone(), false)
+            (local, set, post.clamped(), infinity.clone())
         }
         (&Op::Wp(mode), [program, post]) if matches!(program.op(), Op::Choose | Op::Sample) => {
             let [local, set, body] = program.args() else { return Err(unknown()) };
-            (
-                local,
-                set,
-                body.transform(mode, post),
-                aborted(mode, post),
-                *program.op() == Op::Sample,
-            )
+            (local, set, body.transform(mode, post), aborted(mode, post))
         }
         _ => return Err(unknown()),
     };
+    let is_uniform = *term.args()[0].op() == Op::Sample;
     let (is_covered, candidates) = candidates(&rule, set, width, is_uniform)?;
     let values = |absent: &Term| -> Vec<Term> {
         let value =
@@ -99,13 +94,10 @@ pub fn wp_choice(term: &Term, width: &Term) -> Result {
     rule.conclude(is_covered.implies(&term.equals(&value)))
 }
 
-/// A condition under which the list holds all members, and the list, with when each one counts.
-fn candidates(
-    rule: &Inference,
-    set: &Term,
-    width: &Term,
-    once_each: bool,
-) -> Result<(Term, Vec<(Term, Term)>)> {
+/// A condition under which a list holds all members of a set, and the list, with when each one counts.
+type Cover = (Term, Vec<(Term, Term)>);
+
+fn candidates(rule: &Inference, set: &Term, width: &Term, once_each: bool) -> Result<Cover> {
     let store = set.store();
     match (set.op(), set.args()) {
         (Op::Range, [lo, hi]) => {
@@ -126,11 +118,13 @@ fn candidates(
         }
         (_, members) => {
             let candidates = members.iter().enumerate().map(|(index, member)| {
-                let earlier = members[..index].iter().filter(|_| once_each);
-                (
-                    member.clone(),
-                    store.join(Op::And, earlier.map(|other| member.equals(other).not())),
-                )
+                let may_repeat = |other: &&Term| {
+                    *other == member || member.as_number().and(other.as_number()).is_none()
+                };
+                let earlier =
+                    members[..if once_each { index } else { 0 }].iter().filter(may_repeat);
+                let is_new = earlier.map(|other| member.equals(other).not());
+                (member.clone(), store.join(Op::And, is_new))
             });
             Ok((store.bool(true), candidates.collect()))
         }

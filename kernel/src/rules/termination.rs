@@ -5,12 +5,8 @@ use crate::thm::{Inference, Result};
 use crate::{Mode, Op, Term, Thm, Type};
 
 /// The I of a premise `[G] · [I] ⊫ wp(a, [I])`.
-fn invariant<'t>(
-    rule: &Inference,
-    preserved: &'t Thm,
-    guard: &Term,
-    body: &Term,
-) -> Result<&'t Term> {
+fn invariant<'t>(rule: &Inference, preserved: &'t Thm, program: &Term) -> Result<&'t Term> {
+    let (guard, body) = loop_parts(rule, program)?;
     let needs = "[G] * [I] <= wp(body, [I])";
     let [_, after] = rule.parts(preserved.conclusion(), Op::Le, needs)?;
     let [_, post] = rule.parts(after, Op::Wp(Mode::Wp), needs)?;
@@ -36,7 +32,7 @@ pub fn wp_loop(well_def: &Thm, sub_distrib: &Thm, preserved: &Thm) -> Result {
     let [program] = rule.parts(sub_distrib.conclusion(), Op::SubDistrib, "sub_distrib(loop)")?;
     let (guard, body) = loop_parts(&rule, program)?;
     rule.expect(well_def, Op::WellDef.of([body]), "well_def(body)")?;
-    let holds = invariant(&rule, preserved, guard, body)?.indicator();
+    let holds = invariant(&rule, preserved, program)?.indicator();
     let post = guard.not().indicator().times(&holds);
     rule.conclude(holds.pconj(&termination(program)).at_most(&program.transform(Mode::Wp, &post)))
 }
@@ -54,15 +50,11 @@ pub fn zero_one_law(
     program: &Term,
 ) -> Result {
     let rule = Inference::new("zero_one_law", [ordinary, preserved, positive, may_end], [program])?;
-    let (guard, body) = loop_parts(&rule, program)?;
-    rule.expect(ordinary, Op::Ordinary.of([body]), "ordinary(body)")?;
-    let holds = invariant(&rule, preserved, guard, body)?.indicator();
+    rule.expect(ordinary, Op::Ordinary.of([loop_parts(&rule, program)?.1]), "ordinary(body)")?;
+    let holds = invariant(&rule, preserved, program)?.indicator();
     let chance = rule.positive_constant(positive)?;
-    rule.expect(
-        may_end,
-        chance.times(&holds).at_most(&termination(program)),
-        "ε * [I] <= wp(loop, 1)",
-    )?;
+    let likely = chance.times(&holds).at_most(&termination(program));
+    rule.expect(may_end, likely, "ε * [I] <= wp(loop, 1)")?;
     rule.conclude(holds.at_most(&termination(program)))
 }
 
@@ -78,7 +70,7 @@ pub fn bounded_variant(premises: [&Thm; 5], program: &Term, level: &Term) -> Res
     let [ordinary, preserved, positive, bounded, falls] = premises;
     let (guard, body) = loop_parts(&rule, program)?;
     rule.expect(ordinary, Op::Ordinary.of([body]), "ordinary(body)")?;
-    let holds = invariant(&rule, preserved, guard, body)?;
+    let holds = invariant(&rule, preserved, program)?;
     let chance = rule.positive_constant(positive)?;
 
     let needs = "G and I ==> lo <= V and V <= hi";
@@ -89,20 +81,13 @@ pub fn bounded_variant(premises: [&Thm; 5], program: &Term, level: &Term) -> Res
     rule.expect(bounded, guard.and(holds).implies(&above.and(&variant.at_most(hi))), needs)?;
     rule.require(variant.is_integer(), "an integer variant", variant)?;
     for bound in [lo, hi] {
-        rule.require(
-            bound.is_finite() && !bound.reads_state(),
-            "bounds that do not read the state",
-            bound,
-        )?;
+        rule.constant(bound, "bounds that do not read the state")?;
     }
 
     let before = Op::And.of([guard, holds, &variant.equals(level)]);
     let progress = body.transform(Mode::Wp, &variant.below(level).or(&guard.not()).indicator());
-    rule.expect(
-        falls,
-        before.implies(&chance.at_most(&progress)),
-        "a variant that falls with probability ε",
-    )?;
+    let likely = before.implies(&chance.at_most(&progress));
+    rule.expect(falls, likely, "a variant that falls with probability ε")?;
     rule.fresh(level, Type::Int, falls, &[program, holds, variant, chance])?;
     rule.conclude(holds.indicator().at_most(&termination(program)))
 }

@@ -3,16 +3,14 @@
 use super::Machine;
 use crate::{MAX_BITS, MAX_WIDTH, Op, Rational, Term};
 
+/// The value of each slot, if it is known.
+type State = [Option<Rational>];
+
 impl Machine {
     /// The value that a finite expression has in all states that agree with the known slots.
     ///
     /// There is none if that takes an unknown slot, too large a number, or more steps than `fuel`.
-    pub fn value(
-        &self,
-        term: &Term,
-        state: &[Option<Rational>],
-        fuel: &mut u64,
-    ) -> Option<Rational> {
+    pub fn value(&self, term: &Term, state: &State, fuel: &mut u64) -> Option<Rational> {
         *fuel = fuel.checked_sub(1)?;
         let mut value = |term: &Term| self.value(term, state, fuel);
         let truth = |holds: bool| Rational::from(i64::from(holds));
@@ -59,12 +57,7 @@ impl Machine {
     }
 
     /// The members of a set in rising order, on the terms of [`Machine::value`].
-    pub fn members(
-        &self,
-        set: &Term,
-        state: &[Option<Rational>],
-        fuel: &mut u64,
-    ) -> Option<Vec<Rational>> {
+    pub fn members(&self, set: &Term, state: &State, fuel: &mut u64) -> Option<Vec<Rational>> {
         let mut members: Vec<Rational> = match (set.op(), set.args()) {
             (Op::Range, [lo, hi]) => {
                 let (lo, hi) = (self.value(lo, state, fuel)?, self.value(hi, state, fuel)?);

@@ -71,14 +71,9 @@ impl Machine {
             stages.push((program, next));
             post = next;
         }
-        let mut machine = Self {
-            instructions: Vec::new(),
-            start: 0,
-            slots: TermMap::default(),
-            bound_names: Vec::new(),
-            mode,
-            post: post.clone(),
-        };
+        let (instructions, start, slots, bound_names) = Default::default();
+        let mut machine =
+            Self { instructions, start, slots, bound_names, mode, post: post.clone() };
         term.map(&mut |part| {
             // An opaque expectation gets no slot, since any assignment may change its value.
             if matches!(part.op(), Op::Var(s) | Op::Param(s) if s.ty.is_value()) {

@@ -103,12 +103,10 @@ pub fn table(caps: &[Thm], term: &Term, starts: &[Term], table: Table) -> Result
     rule.conclude(store.join(Op::And, claims))
 }
 
-fn read_cap(
-    rule: &Inference,
-    cap: &Thm,
-    machine: &Machine,
-    bound: Bound,
-) -> Result<(Term, Rational)> {
+/// A post, and what stands for its bound.
+type Cap = (Term, Rational);
+
+fn read_cap(rule: &Inference, cap: &Thm, machine: &Machine, bound: Bound) -> Result<Cap> {
     let (needs, sides) = ("a numeral as a bound on bound_of(R)", cap.conclusion().args());
     let post = sides.iter().find_map(|side| side.as_op(&Op::BoundOf));
     let found = post.zip(sides.iter().find_map(Term::as_number));

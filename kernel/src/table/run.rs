@@ -87,17 +87,8 @@ impl<'a> Run<'a> {
             }
             *place = Some((cut, rows));
         }
-        Some(Self {
-            machine,
-            bound: table.bound,
-            caps,
-            cuts,
-            state,
-            trail: Vec::new(),
-            rank: 0,
-            level: None,
-            fuel: 0,
-        })
+        let (bound, trail) = (table.bound, Vec::new());
+        Some(Self { machine, bound, caps, cuts, state, trail, rank: 0, level: None, fuel: 0 })
     }
 
     pub fn value_from(&mut self, state: Vec<Option<Rational>>) -> Result<Value> {

@@ -4,6 +4,8 @@ use std::collections::HashSet;
 
 use super::{Mode, Op, Sort, Symbol, Term, Type};
 
+type Seen = HashSet<(Term, Symbol)>;
+
 /// Whether a `mu` is monotone in its name, and a primitive in its post and its program parameters.
 pub(super) fn permits(op: &Op, args: &[Term]) -> bool {
     let check =
@@ -21,12 +23,7 @@ pub(super) fn permits(op: &Op, args: &[Term]) -> bool {
 }
 
 /// Whether `term` grows with `local`. A number may use a program only through its `mode` transformer.
-fn is_monotone(
-    term: &Term,
-    local: &Symbol,
-    mode: Mode,
-    seen: &mut HashSet<(Term, Symbol)>,
-) -> bool {
+fn is_monotone(term: &Term, local: &Symbol, mode: Mode, seen: &mut Seen) -> bool {
     let uses_local = |term: &Term| term.free_locals().contains(local);
     if !uses_local(term) || !seen.insert((term.clone(), local.clone())) {
         return true;

@@ -105,12 +105,8 @@ impl Shape {
 /// Whether a number is finite, an integer, and non-negative.
 fn range(op: &Op, args: &[Term]) -> (bool, bool, bool) {
     let of_all = |terms: &[Term]| {
-        let all = |test| terms.iter().all(test);
-        (
-            all(Term::is_finite as fn(&Term) -> bool),
-            all(Term::is_integer),
-            all(Term::is_nonnegative),
-        )
+        let all = |test: fn(&Term) -> bool| terms.iter().all(test);
+        (all(Term::is_finite), all(Term::is_integer), all(Term::is_nonnegative))
     };
     match op {
         Op::Number(number) => (true, number.is_integer(), number.sign().is_ge()),

@@ -70,3 +70,12 @@ fn a_large_number_and_its_negation_hash_apart() {
     let hash = |number: &Rational| BuildHasherDefault::<TermHasher>::default().hash_one(number);
     assert_ne!(hash(&large), hash(&-&large));
 }
+
+/// Ratios of consecutive Fibonacci numbers have the longest continued fractions.
+#[test]
+fn close_numbers_compare_without_recursion() {
+    let start = (BigInt::from(1), BigInt::from(1));
+    let (a, b) = (0..30_000).fold(start, |(a, b), _| (b.clone(), a + b));
+    let (a, b) = (Rational::from(a), Rational::from(b));
+    assert!(&b / &a != &(&a + &b) / &b);
+}
