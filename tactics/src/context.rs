@@ -5,51 +5,7 @@ use std::rc::Rc;
 
 use pgcl_kernel::{Op, Store, Symbol, Term, TermMap, Thm, rules};
 
-use crate::{Budget, Fact, Message, Result, derived, terms};
-
-/// A set of rules that a fact can be declared a member of.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Attribute {
-    /// Specifications that `pvcg` tries first.
-    Wp,
-    /// Specifications that `pvcg` tries after those, before it unfolds a construct.
-    WpCore,
-    /// Facts that `health` tries first.
-    Health,
-    /// Facts that `simp` always knows.
-    Simp,
-    /// Rules by which `also` joins two facts.
-    Trans,
-}
-
-/// The facts that have been handed to the tactics.
-#[derive(Clone, Default)]
-pub struct Rules {
-    declared: rpds::VectorSync<(Attribute, Fact)>,
-}
-
-impl Rules {
-    /// Adds a fact, which takes precedence over earlier ones.
-    pub fn declare(&mut self, attribute: Attribute, fact: Fact) {
-        self.declared.push_back_mut((attribute, fact));
-    }
-
-    /// Adds the facts of an imported theory that are not here yet.
-    pub fn extend(&mut self, other: &Rules) {
-        let known = self.declared.clone();
-        for (attribute, fact) in &other.declared {
-            if !known.iter().any(|(a, f)| a == attribute && f.is_same(fact)) {
-                self.declare(*attribute, fact.clone());
-            }
-        }
-    }
-
-    /// The facts with this attribute, the latest first.
-    pub fn with(&self, attribute: Attribute) -> impl Iterator<Item = &Fact> {
-        self.declared.iter().rev().filter(move |(a, _)| *a == attribute).map(|(_, fact)| fact)
-    }
-}
+use crate::{Budget, Fact, Message, Result, Rules, derived, terms};
 
 /// The setting in which one command of a proof runs.
 #[derive(Clone)]

@@ -47,7 +47,10 @@ fn by_fact(goal: &Term, context: &Context) -> Result<Option<Thm>> {
         let implied = if is_related { consequences(thm)? } else { Vec::new() };
         Ok(implied.into_iter().find(|thm| thm.conclusion() == goal))
     };
-    for fact in context.rules.with(Attribute::Health).chain(&context.chained) {
+    let declared = context.rules.about(Attribute::Health, || {
+        [subject].into_iter().chain(subject.args()).cloned().collect()
+    });
+    for fact in declared.chain(&context.chained) {
         for pattern in terms::conjuncts(fact.pattern()).iter().filter(|part| applies(part)) {
             if let Some(instance) = fact.matching(&pattern.args()[0], subject, false)
                 && let Some(thm) = attempt(instance.as_it_stands(context))?

@@ -36,8 +36,9 @@ pub(crate) fn introduce(
             )?)
         }
         (Op::RefinedBy, _) => {
-            let known =
-                simp::given_facts(&[], context)?.into_iter().find(|fact| fact.conclusion() == goal);
+            let known = simp::given_facts(goal, &[], context)?
+                .into_iter()
+                .find(|fact| fact.conclusion() == goal);
             let found = known.map_or_else(
                 || attempt(refinement::by_parts(goal, context)),
                 |known| Ok(Some(known)),

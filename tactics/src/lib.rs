@@ -8,6 +8,7 @@ mod auto;
 mod bounds;
 mod budget;
 mod context;
+mod declared;
 mod derived;
 mod error;
 mod evaluate;
@@ -32,7 +33,8 @@ mod supremum;
 mod terms;
 
 pub use budget::{Budget, Stop};
-pub use context::{Attribute, Context, Rules};
+pub use context::Context;
+pub use declared::{Attribute, Rules};
 pub use error::{Error, Message, Piece, Result};
 pub use evaluate::evaluate;
 pub use fact::Fact;

@@ -22,7 +22,7 @@ pub(crate) fn pvcg(goal: &Term, context: &Context) -> Result<Progress> {
 
 /// Proves a condition through lower bounds. If `may_postpone`, what is left becomes subgoals.
 pub(crate) fn prove(goal: &Term, context: &Context, may_postpone: bool) -> Result<Thm> {
-    let generator = Generator::new(context, may_postpone);
+    let generator = Generator::new(goal, context, may_postpone);
     let mut bounds = Vec::new();
     for (atom, needs) in polarity::atoms(goal) {
         if needs.lower && !needs.upper && as_transformer(&atom).is_some() {
@@ -55,7 +55,7 @@ pub(crate) fn prove(goal: &Term, context: &Context, may_postpone: bool) -> Resul
 
 /// Whether there is any rule or annotation by which `pvcg` would do something other than unfold.
 pub(crate) fn has_guidance(goal: &Term, context: &Context) -> bool {
-    let generator = Generator::new(context, false);
+    let generator = Generator::new(goal, context, false);
     terms::atoms([goal])
         .iter()
         .filter_map(as_transformer)
@@ -130,13 +130,13 @@ struct Generator<'a> {
 }
 
 impl<'a> Generator<'a> {
-    fn new(context: &Context<'a>, may_postpone: bool) -> Self {
+    fn new(goal: &Term, context: &Context<'a>, may_postpone: bool) -> Self {
+        let declared = |attribute| context.rules.about(attribute, || terms::subterms([goal]));
         let assumed: Vec<Fact> = context.assumptions.iter().map(Fact::local).collect();
-        let user = context.chained.iter().chain(&assumed).chain(context.rules.with(Attribute::Wp));
+        let user = context.chained.iter().chain(&assumed).chain(declared(Attribute::Wp));
         let mut user_rules: Vec<Specification> = user.filter_map(Specification::of).collect();
         user_rules.sort_by_key(|rule| std::cmp::Reverse(rule.statements.len()));
-        let core_rules =
-            context.rules.with(Attribute::WpCore).filter_map(Specification::of).collect();
+        let core_rules = declared(Attribute::WpCore).filter_map(Specification::of).collect();
         Self { context: context.unfolding(), user_rules, core_rules, may_postpone }
     }
 

@@ -106,7 +106,7 @@ pub fn calculate(previous: &Fact, next: &Fact, context: &Context) -> Result<Fact
         .into_iter()
         .filter_map(|name| Fact::builtin(&context.store, name));
     let mut failure = None;
-    for rule in context.rules.with(Attribute::Trans).cloned().chain(builtin) {
+    for rule in context.rules.about(Attribute::Trans, Vec::new).cloned().chain(builtin) {
         let Some(filled) =
             attempt(rule.fill(&[Some(Fact::local(&first)), Some(Fact::local(&second))], &context))?
         else {

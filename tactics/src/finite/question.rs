@@ -50,7 +50,7 @@ impl Question {
             compiled.iter().flat_map(|each| each.inputs()).cloned().collect();
         inputs.sort();
         inputs.dedup();
-        let (mut facts, mut terms) = (simp::given_facts(&[], context)?, Vec::new());
+        let (mut facts, mut terms) = (simp::given_facts(goal, &[], context)?, Vec::new());
         for each in compiled {
             let wants_cap =
                 each.machine.mode == Mode::Wlp || !inputs.is_empty() && !each.has_cost();

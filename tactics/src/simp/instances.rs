@@ -67,8 +67,11 @@ impl<'c, 'a> Knowledge<'c, 'a> {
 
     /// Adds the instances of chained and `[simp]` facts at the transformers that the goal mentions.
     pub(super) fn match_schematic_facts(&mut self) -> Result<()> {
-        let context = self.context;
-        let facts = context.chained.iter().chain(context.rules.with(Attribute::Simp));
+        let (context, goal) = (self.context, self.goal.clone());
+        let facts = context
+            .chained
+            .iter()
+            .chain(context.rules.about(Attribute::Simp, || terms::subterms([&goal])));
         for fact in facts.filter(|fact| fact.is_schematic() && context.depth == 0) {
             let mut targets = terms::subterms([&self.goal, &self.normal]);
             targets.retain(|part| part.free_locals().is_empty());

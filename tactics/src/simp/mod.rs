@@ -68,7 +68,7 @@ impl Outcome {
 
 /// Tries a condition about one state.
 pub(crate) fn settle(goal: &Term, facts: &[Thm], context: &Context) -> Result<Outcome> {
-    let given = given_facts(facts, context)?;
+    let given = given_facts(goal, facts, context)?;
     if let Some(fact) = given.iter().find(|fact| fact.conclusion() == goal) {
         return Ok(Outcome::Proved(fact.clone()));
     }
@@ -99,12 +99,15 @@ pub(crate) fn settle(goal: &Term, facts: &[Thm], context: &Context) -> Result<Ou
 }
 
 /// The facts, the assumptions, and those chained and `[simp]` facts that need no instantiation.
-pub(crate) fn given_facts(facts: &[Thm], context: &Context) -> Result<Vec<Thm>> {
+pub(crate) fn given_facts(goal: &Term, facts: &[Thm], context: &Context) -> Result<Vec<Thm>> {
     let mut given = Vec::new();
     for thm in facts.iter().chain(&context.assumptions) {
         given.extend(consequences(thm)?);
     }
-    let facts = context.chained.iter().chain(context.rules.with(Attribute::Simp));
+    let facts = context
+        .chained
+        .iter()
+        .chain(context.rules.about(Attribute::Simp, || terms::subterms([goal])));
     for fact in facts.filter(|fact| context.depth == 0 || fact.is_unconditional()) {
         if let Some(thm) = attempt(fact.as_it_stands(context))? {
             given.extend(consequences(&thm)?);

@@ -155,7 +155,19 @@ impl<R: Copy> Simplex<R> {
 
     /// After a successful check, values within all bounds. Those of slacks mean nothing.
     pub fn solution(&self) -> Vec<Rational> {
-        let mut steps = Rational::ONE;
+        self.solution_in_steps(Rational::ONE)
+    }
+
+    /// A solution in which no strict bound moves any unknown by more than a half. In
+    /// [`Simplex::solution`] one may carry an unknown to its far bound, where branching only creeps.
+    pub fn nearby_solution(&self) -> Vec<Rational> {
+        let steepest = self.unknowns.iter().map(|unknown| unknown.value.slope.abs()).max();
+        let steps = steepest.map_or(Rational::ONE, |slope| &slope.floor() + &Rational::ONE);
+        self.solution_in_steps(&steps + &steps)
+    }
+
+    /// A solution in which δ is at most 1 / `steps`.
+    fn solution_in_steps(&self, mut steps: Rational) -> Vec<Rational> {
         for unknown in &self.unknowns {
             let [lower, upper] = &unknown.bounds;
             let below = lower.as_ref().map(|lower| (&lower.value, &unknown.value));

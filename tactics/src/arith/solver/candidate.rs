@@ -21,7 +21,11 @@ impl Solver<'_> {
     /// Looks at an assignment that closes every duty and that the simplex accepts.
     pub(super) fn examine_candidate(&mut self) -> Result<Progress> {
         self.budget.spend(1 + self.columns.len() as u64 / 8)?;
-        let solution = self.simplex.solution();
+        // The plain solution has rounder numbers, so it gets the first tries.
+        let solution = match self.integer_rounds {
+            0..8 => self.simplex.solution(),
+            _ => self.simplex.nearby_solution(),
+        };
         let Some(point) = self.integer_point(&solution)? else { return Ok(Progress::Refined) };
         let model = self.model_at(&point);
         if self.enforce_congruence(&model)? {
