@@ -39,6 +39,18 @@ fn a_cycle_is_an_error() {
 }
 
 #[test]
+fn a_chain_of_imports_has_a_limit_in_whatever_order_it_is_read() {
+    let folder = Folder::with(&[("T0.pthy", "")]);
+    for link in 1..=1001 {
+        folder.write(&format!("T{link}.pthy"), format!("imports T{}", link - 1));
+    }
+    folder.run(&["check", "T1001.pthy"]).assert_error("deeper than the limit of 1000");
+    let run = folder.run(&["check", "T1000.pthy", "T1001.pthy", "--jobs", "1"]);
+    run.assert_error("deeper than the limit of 1000");
+    assert_eq!(run.stderr.matches("error:").count(), 1);
+}
+
+#[test]
 fn an_unproved_import_admits_only_its_users() {
     let user = "imports Base lemma user: x = 0 by (rule zero)  lemma apart: x = x by simp";
     let folder =

@@ -53,13 +53,20 @@ impl Session {
             let cycle: Vec<String> = cycle.collect();
             return Err(at_name(format!("the imports form a cycle: {}", cycle.join(" -> "))));
         }
-        if self.importers.len() >= DEEPEST_IMPORT {
-            return Err(at_name(format!("imports nest deeper than the limit of {DEEPEST_IMPORT}")));
+        let too_deep =
+            || at_name(format!("imports nest deeper than the limit of {DEEPEST_IMPORT}"));
+        if self.importers.len() > DEEPEST_IMPORT {
+            return Err(too_deep());
         }
         let imported = self.checker.plan(&origin, &self.importers).map_err(|error| {
             if error.position().is_some() { error } else { at_name(error.message().to_owned()) }
         })?;
         let theory = &imported.theory;
+        // The part of the chain that had been read before counts too.
+        self.theory.depth = self.theory.depth.max(theory.depth + 1);
+        if self.theory.depth > DEEPEST_IMPORT {
+            return Err(too_deep());
+        }
         let own = (&theory.scope.theory().to_owned(), &imported.version);
         for (name, version) in theory.imported.iter().chain([own]) {
             self.check_compatible(name, version).map_err(at_name)?;
@@ -82,7 +89,7 @@ impl Session {
     fn check_compatible(&self, name: &str, version: &Version) -> std::result::Result<(), String> {
         let file = version.origin.describe();
         let rival = match self.theory.imported.get(name) {
-            _ if self.importers.contains(&version.origin) => {
+            _ if self.importers.last() == Some(&version.origin) => {
                 return Err(format!("the imports form a cycle through {file}"));
             }
             Some(known) if known == version => return Ok(()),

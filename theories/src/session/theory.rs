@@ -26,6 +26,8 @@ pub(crate) struct Theory {
     pub(super) declared: Declared,
     /// Every theory that it imports, directly or not, by name.
     pub(super) imported: RedBlackTreeMapSync<String, Version>,
+    /// The length of the longest chain of imports from it.
+    pub(super) depth: usize,
     /// The full names of its lemmas and of those imported, each after all that it could use.
     pub(super) lemmas: VectorSync<String>,
 }
@@ -38,6 +40,7 @@ impl Theory {
             conditions: Conditions::default(),
             declared: Declared::default(),
             imported: RedBlackTreeMapSync::default(),
+            depth: 0,
             lemmas: VectorSync::default(),
         }
     }
