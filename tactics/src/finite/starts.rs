@@ -77,13 +77,22 @@ pub(super) struct Listing {
     symbols: Vec<Term>,
     found: Vec<Start>,
     pending: VecDeque<Cell>,
+    /// A second guess for each cell, where its neighbour fits only itself.
+    first_model: Option<Model>,
     has_gaps: bool,
 }
 
 impl Listing {
     pub fn new(conditions: Vec<Term>, symbols: Vec<Term>) -> Self {
         let everything = Cell { prefix: Vec::new(), above: None, below: None, neighbour: None };
-        Self { conditions, symbols, found: vec![], pending: [everything].into(), has_gaps: false }
+        Self {
+            conditions,
+            symbols,
+            found: vec![],
+            pending: [everything].into(),
+            first_model: None,
+            has_gaps: false,
+        }
     }
 
     /// Lists up to `limit` starts, and says whether that is all of them.
@@ -113,15 +122,20 @@ impl Listing {
     fn search(&self, cell: &Cell, budget: &Budget) -> Result<Satisfiability> {
         budget.spend(4)?;
         let symbol = &self.symbols[cell.prefix.len()];
-        if let Some((model, value)) = &cell.neighbour {
-            let mut moved = model.clone();
-            let value = match symbol.sort() {
-                Sort::Bool => Value::Bool(value.sign().is_ne()),
-                _ => Value::Number(value.clone()),
-            };
-            moved.insert(symbol.clone(), value);
-            if self.conditions.iter().all(|condition| moved.satisfies(condition)) {
-                return Ok(Satisfiability::Model(moved));
+        if let Some((neighbour, value)) = &cell.neighbour {
+            for mut guess in [neighbour].into_iter().chain(&self.first_model).cloned() {
+                for (symbol, value) in self.symbols.iter().zip(cell.prefix.iter().chain([value])) {
+                    guess.insert(
+                        symbol.clone(),
+                        match symbol.sort() {
+                            Sort::Bool => Value::Bool(value.sign().is_ne()),
+                            _ => Value::Number(value.clone()),
+                        },
+                    );
+                }
+                if self.conditions.iter().all(|condition| guess.satisfies(condition)) {
+                    return Ok(Satisfiability::Model(guess));
+                }
             }
         }
         let (store, number) = (symbol.store(), numeric(symbol));
@@ -152,6 +166,7 @@ impl Listing {
             }
         }
         self.found.push(start);
+        self.first_model.get_or_insert(model);
     }
 }
 
