@@ -165,7 +165,6 @@ impl Hints<'_> {
             self.shape(&[&base, &claimed, &elsewhere], &borrowed),
             self.shape(&[&relation, &base, &claimed, &elsewhere, &edges], &[]),
             self.shape(&[&base, &elsewhere], &quadratic),
-            Shape { features: self.reciprocals(), ..self.shape(&[&frozen], &[]) },
         ];
         for count in [2, 4, 8, 16, 32, 64] {
             let pieces: Vec<Cut> = large
@@ -263,6 +262,7 @@ impl Hints<'_> {
                 }
             }
         }
+        let distances = self.distances();
         let range = |(slot, marks): (usize, Vec<Rational>)| {
             let variable = &space.symbols[slot];
             let is_wanted =
@@ -273,7 +273,14 @@ impl Hints<'_> {
                 marks.iter().min()?
             };
             let high = marks.iter().max().filter(|high| is_wanted && *high > low)?;
-            Some((variable.clone(), low.clone(), high.clone()))
+            // Against a bound that is itself a symbol, what counts is the distance to it.
+            let is_relative = |distance: &&Term| {
+                distance.mentions(variable) && space.slots_in(distance).len() > 1
+            };
+            Some(match distances.iter().find(is_relative) {
+                Some(distance) => (distance.clone(), Rational::ZERO, high - low),
+                None => (variable.clone(), low.clone(), high.clone()),
+            })
         };
         let mut ranges: Vec<Range> = marks.into_iter().filter_map(range).collect();
         ranges.sort_by_key(|(_, low, high)| high - low);
@@ -295,8 +302,8 @@ impl Hints<'_> {
         cut((1..count).map(|piece| variable.below(&border(piece))))
     }
 
-    /// Cuts by the distance to each of the guard's bounds, up to `count`.
-    fn near_exit(&self, count: i64) -> Vec<Cut> {
+    /// The distance to each of the guard's bounds, where that is an integer that changes.
+    fn distances(&self) -> Vec<Term> {
         let distance = |part: &Term| match (
             part.as_op(&Op::Le),
             part.as_op(&Op::Not).and_then(|[inner]| inner.as_op(&Op::Le)),
@@ -306,9 +313,15 @@ impl Hints<'_> {
             _ => None,
         };
         let distances = conjuncts(&self.each.guard).into_iter().filter_map(|part| distance(&part));
-        let changing = distances.filter(|distance| distance.is_integer() && self.changes(distance));
-        changing
-            .map(|distance| self.each_value(&distance, &Rational::ZERO, &(count - 1).into()))
+        distances.filter(|distance| distance.is_integer() && self.changes(distance)).collect()
+    }
+
+    /// Cuts by each distance, up to `count`.
+    fn near_exit(&self, count: i64) -> Vec<Cut> {
+        let last = Rational::from(count - 1);
+        self.distances()
+            .iter()
+            .map(|distance| self.each_value(distance, &Rational::ZERO, &last))
             .collect()
     }
 
@@ -342,17 +355,6 @@ impl Hints<'_> {
         summands
     }
 
-    /// For chances that fade as a counter grows, but never reach zero.
-    fn reciprocals(&self) -> Vec<Term> {
-        let counters = self
-            .live(Sort::Number)
-            .filter(|symbol| symbol.is_nonnegative() && self.changes(symbol));
-        let one = self.system.store.number(1);
-        let reciprocals =
-            counters.map(|counter| Op::Inverse.of([&counter.plus(&one)]).simplified());
-        reciprocals.chain([one.clone()]).collect()
-    }
-
     fn quadratic(&self) -> Vec<Term> {
         let symbols: Vec<&Term> = self.live(Sort::Number).collect();
         let pairs = (0..symbols.len()).flat_map(|high| (0..=high).map(move |low| (low, high)));
@@ -361,5 +363,5 @@ impl Hints<'_> {
     }
 }
 
-/// A variable with two bounds.
+/// An integer with two bounds.
 type Range = (Term, Rational, Rational);
