@@ -1,5 +1,6 @@
 //! Floating-point estimates from running the loops for a while. They only guide the search.
 
+use std::cmp::Reverse;
 use std::collections::{BinaryHeap, HashMap};
 
 use num_traits::ToPrimitive;
@@ -11,7 +12,7 @@ use super::range::ceiling;
 use super::system::System;
 use crate::{Budget, Result};
 
-/// States that are less likely than this make no difference in floating point.
+/// Runs that are less likely than this make no difference in floating point.
 const NEGLIGIBLE: f64 = 1e-22;
 
 /// How an obligation looks in one state.
@@ -36,7 +37,7 @@ type Sum = Vec<(f64, Summand)>;
 
 struct Node {
     visit: Visit,
-    /// Roughly how likely it is to be reached.
+    /// The probability that has come to it and has not been passed on.
     mass: f64,
     value: f64,
     round: Option<Sum>,
@@ -47,7 +48,7 @@ struct Explorer<'a> {
     nodes: Vec<Node>,
     indices: HashMap<Visit, usize>,
     /// The nodes not yet run, by the bits of their mass, which order as the mass does.
-    frontier: BinaryHeap<(u64, std::cmp::Reverse<usize>)>,
+    frontier: BinaryHeap<(u64, Reverse<usize>)>,
     /// What a wlp counts as where the run is cut off.
     liberal: f64,
 }
@@ -82,15 +83,11 @@ pub(super) fn estimate(
     };
     let less = explorer.sum(system.outcome(&obligation.less, state, budget)?, 1.0);
     let more = explorer.sum(system.outcome(&obligation.more, state, budget)?, 1.0);
-    let order = explorer.explore(size, budget)?;
+    let (order, is_complete) = explorer.explore(size, budget)?;
     let has_settled = explorer.iterate(&order, budget)?;
     let (less, more) = (explorer.value(&less), explorer.value(&more));
     let excess = if less == more { 0.0 } else { less - more };
-    Ok(Estimate {
-        excess,
-        scale: less.abs().min(more.abs()),
-        is_final: has_settled && order.len() < size,
-    })
+    Ok(Estimate { excess, scale: less.abs().min(more.abs()), is_final: has_settled && is_complete })
 }
 
 impl Explorer<'_> {
@@ -121,26 +118,66 @@ impl Explorer<'_> {
         });
         let node = &mut self.nodes[index];
         node.mass = (node.mass + mass).min(1.0);
-        if node.round.is_none() && node.mass > NEGLIGIBLE {
-            self.frontier.push((node.mass.to_bits(), std::cmp::Reverse(index)));
+        if node.round.is_none() {
+            self.frontier.push((node.mass.to_bits(), Reverse(index)));
         }
         index
     }
 
-    /// Runs one round from each of the likeliest nodes, and gives their order.
-    fn explore(&mut self, size: usize, budget: &Budget) -> Result<Vec<usize>> {
-        let mut order = Vec::new();
-        while let Some((_, std::cmp::Reverse(index))) =
-            self.frontier.pop().filter(|_| order.len() < size)
-        {
-            let Node { visit, mass, round: None, .. } = &self.nodes[index] else { continue };
+    /// Runs one round from each of the likeliest nodes. It gives their order, and whether what is
+    /// left is negligible.
+    fn explore(&mut self, size: usize, budget: &Budget) -> Result<(Vec<usize>, bool)> {
+        let (mut order, mut next_spread) = (Vec::new(), 8);
+        while order.len() < size {
+            if order.len() >= next_spread {
+                next_spread += next_spread / 2;
+                if self.spread(&order, budget)? < NEGLIGIBLE {
+                    return Ok((order, true));
+                }
+            }
+            let Some((_, Reverse(index))) = self.frontier.pop() else { return Ok((order, true)) };
+            let Node { visit, round: None, .. } = &self.nodes[index] else { continue };
             let outcome =
                 self.system.outcome(&self.system.loops[visit.index].round, &visit.state, budget)?;
             budget.spend(outcome.len() as u64 / 2)?;
-            self.nodes[index].round = Some(self.sum(outcome, *mass));
+            let mass = std::mem::take(&mut self.nodes[index].mass);
+            self.nodes[index].round = Some(self.sum(outcome, mass));
             order.push(index);
         }
-        Ok(order)
+        Ok((order, false))
+    }
+
+    /// Passes on the mass that came to nodes after they were run, and gives all that is left.
+    fn spread(&mut self, order: &[usize], budget: &Budget) -> Result<f64> {
+        const PASSES: usize = 12;
+        budget.spend(1 + (PASSES * order.len()) as u64 / 64)?;
+        for &index in order.iter().cycle().take(PASSES * order.len()) {
+            if self.nodes[index].mass > 0.0 {
+                let (mass, round) =
+                    (std::mem::take(&mut self.nodes[index].mass), self.nodes[index].round.take());
+                round.iter().for_each(|round| self.pass_on(round, mass));
+                self.nodes[index].round = round;
+            }
+        }
+        let waiting = self.nodes.iter().enumerate().filter(|(_, node)| node.round.is_none());
+        self.frontier =
+            waiting.map(|(index, node)| (node.mass.to_bits(), Reverse(index))).collect();
+        Ok(self.nodes.iter().map(|node| node.mass).sum())
+    }
+
+    fn pass_on(&mut self, sum: &Sum, mass: f64) {
+        for (weight, summand) in sum {
+            let mass = mass * weight.abs();
+            match summand {
+                Summand::Constant => {}
+                Summand::Node(index) => {
+                    self.nodes[*index].mass = (self.nodes[*index].mass + mass).min(1.0)
+                }
+                Summand::Least(options) | Summand::Greatest(options) => {
+                    options.iter().for_each(|option| self.pass_on(option, mass))
+                }
+            }
+        }
     }
 
     /// Improves the values in sweeps, and tells whether they stopped changing.
@@ -151,7 +188,7 @@ impl Explorer<'_> {
             for &index in order.iter().rev() {
                 let node = &self.nodes[index];
                 let value = node.round.as_ref().map_or(node.value, |round| self.value(round));
-                has_changed |= (value - node.value).abs() * node.mass > 1e-16 * value;
+                has_changed |= (value - node.value).abs() > 1e-15 * value;
                 self.nodes[index].value = value;
             }
             if !has_changed {

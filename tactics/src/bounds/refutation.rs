@@ -134,7 +134,7 @@ impl Refutation {
 
     /// Tries the best probes exactly: a claim may be off by less than floating point shows.
     fn look_closely(&mut self, system: &System, context: &Context) -> Result<Option<Finding>> {
-        let (size, is_due) = (self.size(), matches!(self.round, 2 | 4));
+        let (size, is_due) = (self.size(), matches!(self.round, 2 | 5));
         let is_close = |probe: &&mut Probe| {
             system.suits_induction(&system.claims[probe.claim]) && probe.may_fail()
         };

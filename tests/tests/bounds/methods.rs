@@ -17,11 +17,15 @@ fn lemma(claim: &str, method: &str) -> Report {
     check_text(&format!("{PROGRAMS} lemma it: {claim} by {method}")).remove(0)
 }
 
-/// Why a method fails, from a file, since a session keeps a failed proof open.
-fn failure(name: &str, claim: &str, method: &str) -> String {
+/// As [`lemma`], for a proof that fails, which a session would keep open.
+fn from_file(name: &str, claim: &str, method: &str) -> Report {
     let path = std::path::Path::new(env!("CARGO_TARGET_TMPDIR")).join(format!("{name}.pthy"));
     fs::write(&path, format!("theory {name} {PROGRAMS} lemma it: {claim} by {method}")).unwrap();
-    let report = check_path(&path).remove(0);
+    check_path(&path).remove(0)
+}
+
+fn failure(name: &str, claim: &str, method: &str) -> String {
+    let report = from_file(name, claim, method);
     assert_eq!(report.status, Status::Failed);
     report.failure.unwrap().reason
 }
@@ -34,8 +38,8 @@ fn too_small_a_k_is_named() {
 
 #[test]
 fn k_induction_does_not_prove_a_false_bound() {
-    let reason = failure("Low", "wp(retry, tries) <= tries + 0.333", "(k_induction 12)");
-    assert!(reason.contains("not 12-inductive"), "{reason}");
+    let report = from_file("Low", "wp(retry, tries) <= tries + 0.333", "(k_induction 12)");
+    assert_eq!(report.status, Status::Refuted);
 }
 
 #[test]
@@ -46,7 +50,7 @@ fn k_induction_gives_no_lower_bound_on_wp() {
 
 #[test]
 fn a_bound_below_the_post_is_named() {
-    let reason = failure("Exit", "wp(retry, tries) <= 5", "(k_induction 2)");
+    let reason = failure("Exit", "wp(retry, tries) <= tries + 5", "(k_induction 2 5)");
     assert!(reason.contains("does not cover the post"), "{reason}");
 }
 
