@@ -123,7 +123,7 @@ fn searches(goal: &Term, context: &Context) -> Vec<Box<dyn Search>> {
 
 fn take_turns(mut searches: Vec<Box<dyn Search>>, context: &Context) -> Result<Finding> {
     let context = &context.unfolding();
-    let (mut steps, mut reason) = (FIRST_TURN, None);
+    let (mut steps, mut reason, mut limit) = (FIRST_TURN, None, None);
     while !searches.is_empty() {
         let mut index = 0;
         while index < searches.len() {
@@ -137,13 +137,13 @@ fn take_turns(mut searches: Vec<Box<dyn Search>>, context: &Context) -> Result<F
                 Ok(Some(finding)) => return Ok(finding),
                 Err(Error::Stopped(stop)) => return Err(stopped(stop, &searches)),
                 Err(Error::Failed(why)) => reason = reason.or(Some(why)),
-                Err(error) => reason = Some(Message::new(&error.to_string(), [])),
+                Err(error) => limit = limit.or(Some(Message::new(&error.to_string(), []))),
             }
             searches.remove(index);
         }
         steps = steps.saturating_mul(2);
     }
-    Ok(Finding::Exhausted(reason))
+    Ok(Finding::Exhausted(limit.or(reason)))
 }
 
 /// After a timeout, the user learns how far the searches got.

@@ -6,7 +6,7 @@ use pgcl_kernel::{Op, Rational, Sort, Term, TermMap, Thm, rules};
 
 use crate::arith::{self, Verdict};
 use crate::terms::{self, sides, split_update};
-use crate::{Context, Result, derived, supremum};
+use crate::{Context, Error, Result, derived, supremum};
 
 /// In which order a program is unfolded. Each is exponential on some programs where the other is not.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -437,7 +437,12 @@ pub(crate) fn race(term: &Term, known: &[Thm], context: &Context) -> Result<(Thm
     };
     let mut steps: u64 = 40_000;
     loop {
-        if let Some(equation) = context.budget.turn(steps, || backward.equation(term, context))? {
+        let found = match context.budget.turn(steps, || backward.equation(term, context)) {
+            // A term that outgrows the kernel's limits for all states may be small in the given one.
+            Err(Error::Kernel(_)) => return Ok((forward.equation(term, context)?, forward)),
+            other => other?,
+        };
+        if let Some(equation) = found {
             // Only running forward can learn the size of a range from an earlier assignment.
             if !terms::atoms([sides(equation.conclusion()).1]).iter().any(is_open_choice) {
                 return Ok((equation, backward));
