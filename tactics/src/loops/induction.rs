@@ -5,7 +5,7 @@ use pgcl_kernel::{Mode, Op, Sort, Term, Thm, Type, rules};
 use super::{LoopMethod, Prover};
 use crate::polarity::Needs;
 use crate::terms::{self, sides};
-use crate::{Context, Error, Message, Result};
+use crate::{Error, Message, Result};
 
 const FOR_LOWER_BOUNDS: &str =
     "induction bounds wp from above; for a lower bound use invariant, variant or unroll";
@@ -78,12 +78,6 @@ pub(crate) fn claimed_bound(claim: &Term, value: &Term, side: Side) -> Option<Te
         }
         _ => None,
     }
-}
-
-/// `wp(loop, R) <= invariant` or `invariant <= wlp(loop, R)`, given the transformer.
-#[allow(dead_code)]
-pub(crate) fn by_invariant(value: &Term, invariant: &Term, context: &Context) -> Result<Thm> {
-    on_loop(value, invariant, &Prover { context, may_postpone: false })
 }
 
 /// The value of `next` one round earlier, as the kernel's rules state it.

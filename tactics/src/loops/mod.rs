@@ -16,8 +16,7 @@ use crate::polarity::{self, Needs};
 use crate::simp::{self, Outcome};
 use crate::terms::{self, sides, split_update};
 use crate::{Context, Error, Message, Progress, Result, derived, states};
-#[allow(unused_imports)]
-pub(crate) use induction::{Side, by_invariant, claimed_bound};
+pub(crate) use induction::{Side, claimed_bound};
 use obligation::Prover;
 
 pub(crate) enum LoopMethod {

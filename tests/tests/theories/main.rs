@@ -1,6 +1,7 @@
 //! Checks theory files against the verdicts that their comments expect.
 //!
-//! A lemma is to be proved, unless the line above it reads `# refuted` or `# failed: part of the reason`.
+//! A lemma is to be proved, unless the line above it reads `# refuted` or `# failed: text`, with text
+//! from the reason or an open goal.
 
 use std::collections::HashSet;
 use std::ops::ControlFlow;
@@ -40,7 +41,9 @@ fn assert_as_commented(path: &Path) {
         let text = std::fs::read_to_string(&report.file).unwrap();
         let comment = text.lines().nth(report.line - 2).unwrap();
         let is_expected = match (comment.strip_prefix("# failed: "), &report.failure) {
-            (Some(part), Some(failure)) => failure.reason.contains(part),
+            (Some(part), Some(failure)) => {
+                [&failure.reason].into_iter().chain(&failure.goals).any(|text| text.contains(part))
+            }
             (Some(_), None) => false,
             _ if comment == "# refuted" => report.status == Status::Refuted,
             _ => report.status == Status::Proved,

@@ -2,11 +2,15 @@
 //!
 //! What cannot be unfolded stays as an atom `wp(a, K)[x := e]`, with K and e in normal form.
 
-use pgcl_kernel::{Op, Rational, Sort, Term, TermMap, Thm, rules};
+mod choice;
+mod factoring;
+
+use pgcl_kernel::{Op, Sort, Term, TermMap, Thm, rules};
 
 use crate::arith::{self, Verdict};
 use crate::terms::{self, sides, split_update};
 use crate::{Context, Error, Result, derived, supremum};
+pub(crate) use choice::unfold_choice;
 
 /// In which order a program is unfolded. Each is exponential on some programs where the other is not.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -27,6 +31,7 @@ pub(crate) struct Normalizer {
     steps: TermMap<Option<Thm>>,
     /// For each clamp seen, that it changes nothing, if the assumptions show that.
     clamps: TermMap<Option<Thm>>,
+    factoring: factoring::Factoring,
     /// The terms under way, each waiting for the next.
     stack: Vec<Frame>,
 }
@@ -54,8 +59,8 @@ enum Start {
 
 impl Normalizer {
     pub fn new(direction: Direction) -> Self {
-        let (done, steps, clamps) = Default::default();
-        Self { direction, done, log: Vec::new(), steps, clamps, stack: Vec::new() }
+        let (done, steps, clamps, factoring) = Default::default();
+        Self { direction, done, log: Vec::new(), steps, clamps, factoring, stack: Vec::new() }
     }
 
     /// From now on, replaces the left side of `atom = normal form` by the right.
@@ -147,6 +152,10 @@ impl Normalizer {
 
     fn finish(&mut self, frame: &Frame, equation: Thm, context: &Context) -> Result<Option<Term>> {
         const LARGE: usize = 300;
+        let equation = match (self.direction, frame.term.op()) {
+            (Direction::Backward, Op::Wp(_)) => self.factoring.applied(equation, context)?,
+            _ => equation,
+        };
         let value = sides(equation.conclusion()).1;
         let size = match self.direction {
             Direction::Backward => terms::surface([value]).len(),
@@ -373,54 +382,6 @@ fn definitions_in_all(roots: &[Term]) -> Vec<Term> {
         *term.op() == Op::Call || definitions_in_all(term.args()[1].args()).is_empty()
     };
     parts.into_iter().filter(is_call).filter(innermost).collect()
-}
-
-/// The unfolding of a choice from a set in the state after `update`, if the set's size is known there.
-pub(crate) fn unfold_choice(
-    term: &Term,
-    update: Option<&Term>,
-    context: &Context,
-) -> Result<Option<Thm>> {
-    let mut operands = term.args().iter().flat_map(Term::args);
-    let Some(set) = operands.find(|operand| operand.sort() == Sort::Set) else { return Ok(None) };
-    let Some(width) = width(set, update, context)? else { return Ok(None) };
-    let unfolding = rules::wp_choice(term, &width)?;
-    let unfolding =
-        update.map_or(Ok(unfolding.clone()), |update| rules::at_state(&unfolding, update))?;
-    let covered =
-        Normalizer::new(Direction::Forward).equation(sides(unfolding.conclusion()).0, context)?;
-    let shown = match sides(covered.conclusion()).1 {
-        condition if *condition.op() == Op::Bool(true) => derived::truth(&context.store)?,
-        condition => derived::by_arithmetic(condition, &context.assumptions, context)?,
-    };
-    Ok(Some(rules::modus_ponens(&unfolding, &derived::backward(&covered, &shown)?)?))
-}
-
-/// How many members a set has at most in the state after `update`, if that is a manageable constant.
-fn width(set: &Term, update: Option<&Term>, context: &Context) -> Result<Option<Term>> {
-    match (set.op(), set.args()) {
-        (Op::Without, [kept, _]) => width(kept, update, context),
-        (Op::Range, [lo, hi]) => {
-            let count = hi.minus(lo).plus(&context.store.number(1));
-            let count = update.map_or(count.clone(), |update| count.after(update));
-            let count = Normalizer::new(Direction::Forward).term(&count, context)?;
-            if let Some(number) = count.as_number() {
-                context
-                    .budget
-                    .spend(number.small_parts().map_or(0, |(n, _)| n.clamp(0, 100_000) as u64))?;
-                return Ok(Some(context.store.number(number.clone().max(Rational::ZERO))));
-            }
-            for limit in [4, 16, 64].map(|limit| context.store.number(limit)) {
-                if let Verdict::Proved(_) =
-                    arith::decide(&context.assumptions, &count.at_most(&limit), context.budget)?
-                {
-                    return Ok(Some(limit));
-                }
-            }
-            Ok(None)
-        }
-        _ => Ok(Some(context.store.number(0))),
-    }
 }
 
 /// `term = its normal form`, by whichever direction gets there first, and the normalizer that did.
