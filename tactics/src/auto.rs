@@ -202,10 +202,21 @@ fn by_unfolding(goal: &Term, context: &Context) -> Result<Finding> {
 }
 
 fn by_induction(goal: &Term, context: &Context) -> Result<Finding> {
-    found(
-        loops::prove(&LoopMethod::Induction(None), goal, context, false),
-        Message::new("induction", []),
-    )
+    let by =
+        |invariant| attempt(loops::prove(&LoopMethod::Induction(invariant), goal, context, false));
+    if let Some(theorem) = by(None)? {
+        return Ok(Finding::Proved { theorem, method: Message::new("induction", []) });
+    }
+    let normal = simp::normal_form(goal, context)?;
+    if let Some(invariant) = loops::claim_while_running(&normal)
+        && let Some(theorem) = by(Some(invariant.clone()))?
+    {
+        return Ok(Finding::Proved {
+            theorem,
+            method: Message::new("(induction {})", [&invariant]),
+        });
+    }
+    Ok(Finding::Exhausted(None))
 }
 
 /// Lower bounds and exact values of loops that plainly end, with the claim as the invariant.

@@ -121,6 +121,11 @@ impl<'a> Context<'a> {
         inner
     }
 
+    /// The context for checking a closed form, which may come up while any fact is being read.
+    pub(crate) fn for_closed_form(&self) -> Self {
+        Self { depth: u32::MAX / 2, ..self.afresh() }
+    }
+
     /// The context for a general law, which needs no fact about the goal at hand.
     pub(crate) fn afresh(&self) -> Self {
         let mut inner =

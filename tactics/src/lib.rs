@@ -22,6 +22,7 @@ mod normalize;
 mod polarity;
 mod proof;
 mod pvcg;
+mod ranges;
 mod refinement;
 mod refute;
 mod rule;

@@ -11,6 +11,7 @@ mod healthiness;
 mod logic;
 mod meaning;
 mod monad;
+mod range;
 mod structural;
 mod termination;
 
@@ -23,5 +24,6 @@ pub use healthiness::*;
 pub use logic::*;
 pub use meaning::*;
 pub use monad::*;
+pub use range::*;
 pub use structural::*;
 pub use termination::*;

@@ -14,7 +14,7 @@ pub(crate) fn transformer<'t>(
     }
 }
 
-fn aborted(mode: Mode, post: &Term) -> Term {
+pub(crate) fn aborted(mode: Mode, post: &Term) -> Term {
     if mode == Mode::Wp { post.store().number(0) } else { Op::BoundOf.of([post]) }
 }
 

@@ -57,7 +57,7 @@ pub struct Entry {
 }
 
 impl Bound {
-    fn relate(self, value: &Term, truth: &Term) -> Term {
+    pub(crate) fn relate(self, value: &Term, truth: &Term) -> Term {
         match self {
             Bound::Lower => value.at_most(truth),
             Bound::Upper => truth.at_most(value),

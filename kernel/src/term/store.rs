@@ -64,10 +64,6 @@ impl Store {
         self.0.is_recording
     }
 
-    pub(crate) fn owns(&self, term: &Term) -> bool {
-        Arc::ptr_eq(&self.0, &term.store().0)
-    }
-
     /// The term with this operator and these operands, or an [`Op::Invalid`] if there is none.
     pub fn term(&self, op: Op, args: Vec<Term>) -> Term {
         if let Some(invalid) = args.iter().find(|arg| arg.sort() == Sort::Invalid) {
@@ -101,8 +97,8 @@ impl Store {
     }
 
     fn node(&self, op: Op, args: Vec<Term>, hash: u64) -> Result<Node, Defect> {
-        let sort = sorting::sort(&op, &args).filter(|_| args.iter().all(|arg| self.owns(arg)));
-        let sort = sort.ok_or(Defect::IllSorted)?;
+        let is_own = args.iter().all(|arg| Arc::ptr_eq(&self.0, &arg.store().0));
+        let sort = sorting::sort(&op, &args).filter(|_| is_own).ok_or(Defect::IllSorted)?;
         let depth = args.iter().map(|arg| arg.0.depth + 1).max().unwrap_or(0);
         let free_locals = free_locals(&op, &args);
         match &op {

@@ -64,7 +64,7 @@ impl Term {
     }
 
     /// Whether all parameters of this definition are read once, on entry.
-    fn takes_values(&self) -> bool {
+    pub(crate) fn takes_values(&self) -> bool {
         let mut params = self.args().iter().rev().skip(1);
         params.all(|param| param.symbol().is_some_and(|symbol| symbol.ty.is_value()))
     }

@@ -35,22 +35,30 @@ mod witness;
 use std::cell::OnceCell;
 use std::rc::Rc;
 
-use pgcl_kernel::Term;
+use pgcl_kernel::{Term, Thm};
 
 use crate::error::attempt;
-use crate::search::Search;
-use crate::{Context, Result};
+use crate::search::{Finding, Search};
+use crate::{Context, Error, Result};
 pub(crate) use k_induction::k_induction;
 use system::System;
 
 /// The searches for a goal about `while` loops, in the order of their turns.
 pub(crate) fn searches(goal: &Term) -> [Box<dyn Search>; 3] {
-    let shared = Rc::new(Shared { goal: goal.clone(), system: OnceCell::new() });
+    let shared = Shared::new(goal);
     [
         Box::new(k_induction::KInduction::new(goal, None)),
         Box::new(synthesis::Synthesis::new(shared.clone())),
         Box::new(refutation::Refutation::new(shared)),
     ]
+}
+
+/// Proves a goal by invariants that are still to be found.
+pub(crate) fn by_synthesis(goal: &Term, context: &Context) -> Result<Thm> {
+    match synthesis::Synthesis::new(Shared::new(goal)).resume(context)? {
+        Finding::Proved { theorem, .. } => Ok(theorem),
+        _ => Err(Error::failed("there is no invariant in sight for {}", [goal])),
+    }
 }
 
 /// What synthesis and refutation both start from.
@@ -60,6 +68,10 @@ struct Shared {
 }
 
 impl Shared {
+    fn new(goal: &Term) -> Rc<Self> {
+        Rc::new(Self { goal: goal.clone(), system: OnceCell::new() })
+    }
+
     /// The goal's system, unless its loops cannot be run.
     fn system(&self, context: &Context) -> Result<Option<Rc<System>>> {
         if let Some(system) = self.system.get() {

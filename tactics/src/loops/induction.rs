@@ -80,6 +80,14 @@ pub(crate) fn claimed_bound(claim: &Term, value: &Term, side: Side) -> Option<Te
     }
 }
 
+/// For an upper bound on `wp` of a loop: the claim where the guard holds, and the post elsewhere.
+pub(crate) fn claim_while_running(claim: &Term) -> Option<Term> {
+    let (value, _) = super::loops_in(claim).into_iter().next()?;
+    let [program, post] = value.as_op(&Op::Wp(Mode::Wp))?;
+    let guard = program.args().first().filter(|_| *program.op() == Op::While)?;
+    Some(guard.select(&claimed_bound(claim, &value, Side::Upper)?, post).simplified())
+}
+
 /// The value of `next` one round earlier, as the kernel's rules state it.
 pub(super) fn round(value: &Term, next: &Term) -> Term {
     let (program, post) = sides(value);

@@ -2,11 +2,11 @@
 
 use pgcl_kernel::{Mode, Op, Sort, Term, Thm, rules};
 
-use super::{Hints, Prover, induction, termination};
+use super::{Hints, Prover, induction, termination, unbounded};
 use crate::error::attempt;
 use crate::polarity::Needs;
 use crate::terms::sides;
-use crate::{Error, Message, Result, derived, health, scaling, simp};
+use crate::{Context, Error, Message, Result, derived, health, scaling, simp};
 
 /// The bounds on `value` that the goal needs and the hints give.
 pub(super) fn bounds(
@@ -44,8 +44,16 @@ pub(super) fn lower_bound(value: &Term, hints: &Hints, prover: &Prover) -> Resul
     match (value.op(), invariant.sort()) {
         (Op::Wp(Mode::Wlp), _) => induction::on_loop(value, &invariant, prover),
         (_, Sort::Bool) => by_condition(value, &invariant, hints, prover),
-        _ => by_expectation(value, &invariant, hints, prover),
+        _ => by_expectation(value, &where_finite(&invariant), hints, prover),
     }
+}
+
+/// An invariant says nothing from above where it is ∞, and nothing from below where it is 0.
+pub(crate) fn where_finite(invariant: &Term) -> Term {
+    invariant.map(&mut |part| match part.op() {
+        Op::Infinity => Some(part.store().number(0)),
+        _ => (!part.is_pointwise()).then(|| part.clone()),
+    })
 }
 
 /// Through `wp_Loop`.
@@ -83,21 +91,16 @@ fn by_condition(value: &Term, holds: &Term, hints: &Hints, prover: &Prover) -> R
     derived::chain(&spec, &rules::wp_mono(&entailment, sides(spec.conclusion()).1)?)
 }
 
-/// Through `sub_invariant`.
+/// Through `sub_invariant`, if the invariant is bounded and the body ordinary.
 fn by_expectation(value: &Term, invariant: &Term, hints: &Hints, prover: &Prover) -> Result<Thm> {
     let (context, program) = (prover.context, sides(value).0);
-    let ordinary = prover.ordinary(program)?;
-    let sound =
-        health::judgment(&Op::Sound.of([invariant]), context).map_err(|error| match error {
-            Error::Failed(reason) => Error::Failed(
-                Message::new(
-                    "a lower bound needs an invariant that is bounded and not negative: ",
-                    [],
-                )
-                .then(reason),
-            ),
-            other => other,
-        })?;
+    let premises = prover.ordinary(program).and_then(|o| Ok((o, sound(invariant, context)?)));
+    let (ordinary, sound) = match premises {
+        Err(Error::Failed(_)) if unbounded::has_linear_body(program) => {
+            return unbounded::lower_bound(value, invariant, prover);
+        }
+        other => other?,
+    };
     let round = induction::round(value, invariant);
     let inductive = prover.inductive(&invariant.at_most(&round), invariant, &round)?;
 
@@ -116,4 +119,12 @@ fn by_expectation(value: &Term, invariant: &Term, hints: &Hints, prover: &Prover
     let certain = support.implies(&context.store.number(1).at_most(sides(ends.conclusion()).1));
     let ends = simp::prove(&certain, &[ends], context)?;
     Ok(rules::sub_invariant(&ordinary, &sound, &inductive, &ends, value)?)
+}
+
+fn sound(invariant: &Term, context: &Context) -> Result<Thm> {
+    let lead = "with a demon or a loop in the body, a lower bound needs an invariant that is bounded and not negative: ";
+    health::judgment(&Op::Sound.of([invariant]), context).map_err(|error| match error {
+        Error::Failed(reason) => Error::Failed(Message::new(lead, []).then(reason)),
+        other => other,
+    })
 }

@@ -3,21 +3,26 @@
 //! Each proves a bound on the first loop that the goal needs one for, and lets `simp` do the rest.
 //! What is left about further loops becomes subgoals.
 
+mod frame;
 mod induction;
 mod invariant;
 mod obligation;
 mod termination;
+mod unbounded;
 
 use pgcl_kernel::{Op, Term, TermSet, Thm, rules};
 
+use crate::error::attempt;
 use crate::introduce::introduce;
 use crate::normalize::{self, Direction, Normalizer};
 use crate::polarity::{self, Needs};
 use crate::simp::{self, Outcome};
 use crate::terms::{self, sides, split_update};
 use crate::{Context, Error, Message, Progress, Result, derived, states};
-pub(crate) use induction::{Side, claimed_bound};
+pub(crate) use induction::{Side, claim_while_running, claimed_bound};
+pub(crate) use invariant::where_finite;
 use obligation::Prover;
+pub(crate) use unbounded::has_linear_body;
 
 pub(crate) enum LoopMethod {
     Induction(Option<Term>),
@@ -129,7 +134,7 @@ fn unroll(rounds: u32, goal: &Term, normal: &Term, context: &Context) -> Result<
         &[&facts[..], &context.assumptions].concat(),
         context,
     );
-    if let Some(thm) = crate::error::attempt(direct)? {
+    if let Some(thm) = attempt(direct)? {
         return derived::backward(&equation, &thm);
     }
     match simp::settle(goal, &facts, context)? {
@@ -175,6 +180,22 @@ pub(crate) fn annotated_facts(
                     &annotations(&value),
                     &Prover { context, may_postpone },
                 )?);
+            }
+        }
+    }
+    Ok(facts)
+}
+
+/// Lower bounds on the loops without an annotation that leave their post alone and plainly end.
+fn idle_facts(goal: &Term, context: &Context) -> Result<Vec<Thm>> {
+    let mut facts = Vec::new();
+    if terms::subterms([goal]).iter().any(|part| *part.op() == Op::While) {
+        for (value, needs) in loops_in(&simp::normal_form(goal, context)?) {
+            let is_wanted = needs.lower && !is_annotated(&value.args()[0]);
+            if let Some(post) = frame::untouched_post(&value).filter(|_| is_wanted) {
+                let hints = Hints { invariant: Some(post), ..Hints::default() };
+                let prover = Prover { context, may_postpone: false };
+                facts.extend(attempt(invariant::lower_bound(&value, &hints, &prover))?);
             }
         }
     }

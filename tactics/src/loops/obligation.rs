@@ -20,7 +20,8 @@ impl Prover<'_, '_> {
         claim: &Term,
         complain: impl FnOnce(&Model) -> Result<Message>,
     ) -> Result<Thm> {
-        let facts = super::annotated_facts(claim, self.context, self.may_postpone)?;
+        let mut facts = super::annotated_facts(claim, self.context, self.may_postpone)?;
+        facts.extend(super::idle_facts(claim, self.context)?);
         match simp::settle(claim, &facts, &self.context.unfolding_loops())? {
             Outcome::False(model) => Err(Error::Failed(complain(&model)?)),
             Outcome::Open { .. } if self.may_postpone => self.context.postpone(claim),

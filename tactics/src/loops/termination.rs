@@ -2,7 +2,7 @@
 
 use pgcl_kernel::{Mode, Op, Sort, Term, Thm, Type, rules};
 
-use super::{Hints, Prover};
+use super::{Hints, Prover, frame, unbounded};
 use crate::error::attempt;
 use crate::simp::{self, Outcome};
 use crate::terms::{self, sides};
@@ -17,7 +17,8 @@ fn invariant_of(preserved: &Thm) -> &Term {
     &sides(sides(preserved.conclusion()).1).1.args()[0]
 }
 
-/// By the variant in the hints, or else from a known fact or by a variant that the guard suggests.
+/// By the variant in the hints, or else from a known fact, by a variant that the guard suggests, or
+/// because the expected number of rounds is finite.
 pub(super) fn almost_sure(
     program: &Term,
     preserved: &Thm,
@@ -35,6 +36,12 @@ pub(super) fn almost_sure(
     let strict = Prover { context, may_postpone: false };
     for variant in guesses(&simp::normal_form(&program.args()[0], context)?) {
         if let Some(ends) = attempt(by_variant(program, preserved, &variant, chance, &strict))? {
+            return Ok(ends);
+        }
+    }
+    if unbounded::has_linear_body(program) {
+        let (holds, value) = sides(&claim);
+        if let Some(ends) = attempt(unbounded::lower_bound(value, holds, &strict))? {
             return Ok(ends);
         }
     }
@@ -127,7 +134,10 @@ fn falls(
         program.args()[1].transform(Mode::Wp, &variant.below(level).or(&guard.not()).indicator());
     let chance = match given {
         Some(chance) => chance.clone(),
-        None => least_chance(&before, &progress, level, context)?,
+        None => {
+            let plain = frame::without_idle_loops(&simp::normal_form(&progress, context)?);
+            least_chance(&before, &plain, level, context)?
+        }
     };
     let positive = simp::prove(&context.store.number(0).below(&chance), &[], context)
         .ok()
@@ -161,9 +171,18 @@ fn least_chance(before: &Term, progress: &Term, level: &Term, context: &Context)
             ));
         }
         // Keep the params where that gives a positive constant: no one number may suit them all.
-        let is_usable = !symbolic.reads_state()
-            && attempt(simp::prove(&zero.below(&symbolic), &[], context))?.is_some();
-        let lower = Op::Min.of([&chance, if is_usable { &symbolic } else { &number }]);
+        let mut guess = number;
+        for constant in [symbolic].into_iter().chain(constant_factors(progress)) {
+            let helps = constant.below(&chance);
+            if !constant.reads_state()
+                && states::value_in(&model, &helps) == context.store.bool(true)
+                && attempt(simp::prove(&zero.below(&constant), &[], context))?.is_some()
+            {
+                guess = constant;
+                break;
+            }
+        }
+        let lower = Op::Min.of([&chance, &guess]);
         chance = if round < 8 {
             lower
         } else {
@@ -172,6 +191,13 @@ fn least_chance(before: &Term, progress: &Term, level: &Term, context: &Context)
         .simplified();
     }
     Ok(chance)
+}
+
+/// The reciprocals of params in a probability such as `(N - i) / N`, whose least value they often are.
+fn constant_factors(progress: &Term) -> Vec<Term> {
+    let mut parts = terms::surface([progress]);
+    parts.retain(|part| *part.op() == Op::Inverse && !part.reads_state());
+    parts
 }
 
 /// By the zero-one law. That the loop may end is shown by unrolling, or else left as a goal.

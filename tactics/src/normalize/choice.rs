@@ -1,6 +1,6 @@
 //! Unfolding a choice from a set, which takes knowing how large the set is.
 
-use pgcl_kernel::{Op, Rational, Sort, Term, Thm, rules};
+use pgcl_kernel::{MAX_WIDTH, Op, Rational, Sort, Term, Thm, rules};
 
 use super::{Direction, Normalizer};
 use crate::arith::{self, Verdict};
@@ -13,10 +13,30 @@ pub(crate) fn unfold_choice(
     update: Option<&Term>,
     context: &Context,
 ) -> Result<Option<Thm>> {
+    let width = choice_width(term, update, context)?;
+    width.map(|width| member_by_member(term, &width, update, context)).transpose()
+}
+
+/// How many members a choice has at most in the state after `update`, if that is a constant.
+pub(super) fn choice_width(
+    term: &Term,
+    update: Option<&Term>,
+    context: &Context,
+) -> Result<Option<Term>> {
     let mut operands = term.args().iter().flat_map(Term::args);
-    let Some(set) = operands.find(|operand| operand.sort() == Sort::Set) else { return Ok(None) };
-    let Some(width) = width(set, update, context)? else { return Ok(None) };
-    let unfolding = rules::wp_choice(term, &width)?;
+    let set = operands.find(|operand| operand.sort() == Sort::Set);
+    set.map_or(Ok(None), |set| width(set, update, context))
+}
+
+pub(super) fn member_by_member(
+    term: &Term,
+    width: &Term,
+    update: Option<&Term>,
+    context: &Context,
+) -> Result<Thm> {
+    let count = width.as_number().and_then(Rational::small_parts).map_or(0, |(count, _)| count);
+    context.budget.spend(count.clamp(0, MAX_WIDTH as i64) as u64)?;
+    let unfolding = rules::wp_choice(term, width)?;
     let unfolding =
         update.map_or(Ok(unfolding.clone()), |update| rules::at_state(&unfolding, update))?;
     let covered =
@@ -25,10 +45,9 @@ pub(crate) fn unfold_choice(
         condition if *condition.op() == Op::Bool(true) => derived::truth(&context.store)?,
         condition => derived::by_arithmetic(condition, &context.assumptions, context)?,
     };
-    Ok(Some(rules::modus_ponens(&unfolding, &derived::backward(&covered, &shown)?)?))
+    Ok(rules::modus_ponens(&unfolding, &derived::backward(&covered, &shown)?)?)
 }
 
-/// How many members a set has at most in the state after `update`, if that is a manageable constant.
 fn width(set: &Term, update: Option<&Term>, context: &Context) -> Result<Option<Term>> {
     match (set.op(), set.args()) {
         (Op::Without, [kept, _]) => width(kept, update, context),
@@ -37,9 +56,6 @@ fn width(set: &Term, update: Option<&Term>, context: &Context) -> Result<Option<
             let count = update.map_or(count.clone(), |update| count.after(update));
             let count = Normalizer::new(Direction::Forward).term(&count, context)?;
             if let Some(number) = count.as_number() {
-                context
-                    .budget
-                    .spend(number.small_parts().map_or(0, |(n, _)| n.clamp(0, 100_000) as u64))?;
                 return Ok(Some(context.store.number(number.clone().max(Rational::ZERO))));
             }
             for limit in [4, 16, 64].map(|limit| context.store.number(limit)) {

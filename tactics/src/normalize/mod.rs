@@ -5,11 +5,11 @@
 mod choice;
 mod factoring;
 
-use pgcl_kernel::{Op, Sort, Term, TermMap, Thm, rules};
+use pgcl_kernel::{MAX_WIDTH, Op, Rational, Sort, Term, TermMap, Thm, rules};
 
 use crate::arith::{self, Verdict};
 use crate::terms::{self, sides, split_update};
-use crate::{Context, Error, Result, derived, supremum};
+use crate::{Context, Error, Result, derived, ranges, supremum};
 pub(crate) use choice::unfold_choice;
 
 /// In which order a program is unfolded. Each is exponential on some programs where the other is not.
@@ -266,13 +266,35 @@ impl Normalizer {
             |thm: Thm| update.map_or(Ok(thm.clone()), |update| rules::at_state(&thm, update));
         let subject = &term.args()[usize::from(*term.op() == Op::Least)];
         if matches!(subject.op(), Op::Choose | Op::Sample | Op::Select) {
-            return unfold_choice(term, update, context);
+            let width = choice::choice_width(term, update, context)?;
+            // Going forward, a closed form has to serve all states and a list only the one at hand.
+            let longest_list = if self.direction == Direction::Backward { 256 } else { MAX_WIDTH };
+            let is_short = |width: &Rational| *width <= Rational::from(longest_list as i64);
+            if !width.as_ref().and_then(Term::as_number).is_some_and(is_short)
+                && let Some(equation) = self.closed_form(term, context)?
+            {
+                return Ok(Some(in_state(equation)?));
+            }
+            let listed = width.map(|width| choice::member_by_member(term, &width, update, context));
+            return listed.transpose();
         }
         if !self.steps.contains_key(term) {
             let step = self.step(term, subject, context)?;
             self.steps.insert(term.clone(), step);
         }
         Ok(self.steps[term].clone().map(in_state).transpose()?)
+    }
+
+    fn closed_form(&mut self, term: &Term, context: &Context) -> Result<Option<Thm>> {
+        if !self.steps.contains_key(term) {
+            let post = Vec::from_iter(self.done.get(sides(term).1).cloned());
+            // Assumptions about transformers may hold this very choice.
+            let context = &context.for_closed_form();
+            let equation = ranges::Choice::of(term, context)
+                .map_or(Ok(None), |choice| choice.closed_form(&post, context))?;
+            self.steps.insert(term.clone(), equation);
+        }
+        Ok(self.steps[term].clone())
     }
 
     fn step(&mut self, term: &Term, subject: &Term, context: &Context) -> Result<Option<Thm>> {

@@ -5,6 +5,7 @@ use pgcl_kernel::{Mode, Op, Term, TermSet, Thm, rules};
 use super::Knowledge;
 use crate::error::attempt;
 use crate::polarity::{self, Needs};
+use crate::ranges::Choice;
 use crate::terms::{self, as_transformer, sides};
 use crate::{Context, Result, derived, health, scaling, simp, states, supremum};
 
@@ -42,6 +43,10 @@ impl Knowledge<'_, '_> {
                 self.add(&law)?;
             }
         }
+        for choice in self.bases().iter().filter_map(|base| Choice::of(base, &inner)) {
+            let bounds = attempt(choice.upper_bounds(&self.assigned_integers(), &inner))?;
+            bounds.iter().flatten().try_for_each(|bound| self.add(bound))?;
+        }
         let known = self.facts.iter().map(|fact| fact.conclusion().clone());
         let needs = polarity::bases(&inner.store.join(Op::And, known).implies(&self.normal));
         let with = |need: fn(&Needs) -> bool| {
@@ -67,6 +72,14 @@ impl Knowledge<'_, '_> {
             }
         }
         Ok(self.facts.len() > count)
+    }
+
+    /// The integers that the goal puts into variables. A demon might pick the same.
+    fn assigned_integers(&self) -> Vec<Term> {
+        let atoms = terms::atoms([&self.normal]);
+        let updates = atoms.iter().filter_map(|atom| terms::split_update(atom).1);
+        let values = updates.flat_map(Term::args).filter(|value| value.is_integer());
+        terms::reachable(values, |_| &[]).into_iter().take(MAX_ATOMS).collect()
     }
 
     /// What the known refinements and monad theorems say about the posts in the goal.
@@ -124,14 +137,18 @@ fn satisfiable(condition: &Term, context: &Context) -> Result<Thm> {
     states::refute_always(&Op::Always.of([&condition.not()]), context)
 }
 
-/// A lower bound on the second transformer by the first, if they have one program.
+/// A lower bound on the second transformer by the first, if they have one program or the second is a choice.
 fn relation(first: &Term, second: &Term, context: &Context) -> Result<Option<Thm>> {
     let (Some((mode, program, lower)), Some((other_mode, other, upper))) =
         (as_transformer(first), as_transformer(second))
     else {
         return Ok(None);
     };
-    if program != other || (mode, other_mode) == (Mode::Wlp, Mode::Wp) {
+    if program != other {
+        let choice = Choice::of(second, context);
+        return choice.map(|choice| choice.lower_bound(first, context)).transpose();
+    }
+    if (mode, other_mode) == (Mode::Wlp, Mode::Wp) {
         return Ok(None);
     }
     if let Some(entailment) = attempt(simp::prove(&lower.at_most(upper), &[], context))? {

@@ -5,7 +5,7 @@ mod laws;
 
 use pgcl_kernel::{Op, Term, Thm, rules};
 
-use crate::arith::{self, Model, Verdict};
+use crate::arith::{self, Model, Satisfiability, Verdict};
 use crate::error::attempt;
 use crate::introduce::{consequences, introduce};
 use crate::normalize::{self, Normalizer};
@@ -144,11 +144,20 @@ pub(crate) fn normal_form(term: &Term, context: &Context) -> Result<Term> {
 
 /// A state and params in which the assumptions and these conditions hold, as far as arithmetic can tell.
 pub(crate) fn example(conditions: &[Term], context: &Context) -> Result<Option<Model>> {
+    match satisfy(conditions, context)? {
+        Satisfiability::Model(model) => Ok(Some(model)),
+        _ => Ok(None),
+    }
+}
+
+/// Whether arithmetic sees that these conditions contradict each other or the assumptions.
+pub(crate) fn is_impossible(conditions: &[Term], context: &Context) -> Result<bool> {
+    Ok(matches!(satisfy(conditions, context)?, Satisfiability::None))
+}
+
+fn satisfy(conditions: &[Term], context: &Context) -> Result<Satisfiability> {
     let mut normalizer = Normalizer::new(normalize::Direction::Backward);
     let assumed = context.assumptions.iter().map(Thm::conclusion);
     let all = assumed.chain(conditions).map(|condition| normalizer.term(condition, context));
-    match arith::satisfy(&all.collect::<Result<Vec<_>>>()?, context.budget)? {
-        arith::Satisfiability::Model(model) => Ok(Some(model)),
-        _ => Ok(None),
-    }
+    arith::satisfy(&all.collect::<Result<Vec<_>>>()?, context.budget)
 }

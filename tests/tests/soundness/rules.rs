@@ -143,6 +143,36 @@ fn structural() {
     inference("wp_mono", "(<= ?N1 ?N2) // (?W ?A ?N1)");
 }
 
+/// The count and the total are written out for the members 0 to 2, and the range may be longer.
+#[test]
+fn wp_range() {
+    let set = "(without (range [?G1] (+ [?G2] [?G3] [?G4] [?G5] -1)) ?S)";
+    let below = |op: &str, value: &str, unit: &str| {
+        let part = |j| format!("(if (and (< {j} k) (in {j} {set})) (subst {value} d {j}) {unit})");
+        format!("({op} {})", [0, 1, 2].map(part).join(" "))
+    };
+    let (picked, count) = ("(?W ?O.d ?N)", format!("(def:count k {})", below("+", "1", "0")));
+    for (construct, op, unit) in [("sample", "+", "0"), ("choose", "min", "inf")] {
+        for (factor, relation) in [("1", "(= T V)"), ("?U", "(<= V T)"), ("(+ 1 ?U)", "(<= T V)")] {
+            let relate = |value: &str, truth: &str| {
+                relation.replace('V', "{value}").replace('T', truth).replace("{value}", value)
+            };
+            let total =
+                format!("(def:total k {})", below(op, &format!("(* {factor} {picked})"), unit));
+            let folded =
+                format!("({op} (call {total} M) (if (in M {set}) (subst {picked} d M) {unit}))");
+            let template = format!(
+                "(and (= (call {count} [?G1]) 0) {} (=> (and (<= [?G1] M) (<= M (+ [?G2] [?G3] [?G4] [?G5] -1)))
+                   (and (= (call {count} (+ M 1)) (+ (call {count} M) [(in M {set})])) {})))
+                 // (?W ({construct} d {set} ?O.d) ?N); M; {count}; {total}",
+                relate(&format!("(call {total} [?G1])"), unit),
+                relate(&format!("(call {total} (+ M 1))"), &folded),
+            );
+            check("wp_range", Some("M"), Finite, 20, &template);
+        }
+    }
+}
+
 #[test]
 fn healthiness() {
     axiom("healthy_intros", 150, &["(?J ?A)"]);

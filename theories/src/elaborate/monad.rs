@@ -21,7 +21,7 @@ impl Elaborator<'_> {
             StatementKind::Skip | StatementKind::Return(None) => self.unit(),
             StatementKind::Return(Some(result)) => Op::Return.of([&self.number(result)?]),
             StatementKind::Assign(writes) => Op::Modify.of([&self.assignment(writes)?]),
-            StatementKind::Select(set) => Op::Select.of([&self.set_to_pick_from(set)?]),
+            StatementKind::Select(set) => Op::Select.of([&self.set_to_select_from(set)?]),
             StatementKind::Assert(condition) => {
                 self.condition(condition)?.select(&self.unit(), &self.store.leaf(Op::Fail))
             }

@@ -56,8 +56,8 @@ impl Elaborator<'_> {
         }
     }
 
-    /// A set that a statement picks from, and that proofs therefore list.
-    pub(super) fn set_to_pick_from(&mut self, set: &Set) -> Result<Term> {
+    /// A set that a monad selects from, and that proofs therefore list.
+    pub(super) fn set_to_select_from(&mut self, set: &Set) -> Result<Term> {
         let term = self.set(set)?;
         let mut whole = &term;
         while let Some([rest, _]) = whole.as_op(&Op::Without) {

@@ -135,7 +135,7 @@ impl Elaborator<'_> {
     }
 
     fn nonempty_set(&mut self, word: &'static str, set: &Set) -> Result<Term> {
-        let term = self.set_to_pick_from(set)?;
+        let term = self.set(set)?;
         self.require(set.span, Demand::Member(term.clone(), word));
         Ok(term)
     }

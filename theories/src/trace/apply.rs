@@ -64,6 +64,7 @@ fn apply_plain(
 
         ("wp_eval", [], [term]) => rules::wp_eval(term),
         ("wp_choice", [], [term, width]) => rules::wp_choice(term, width),
+        ("wp_range", [a], [term, m, count, total]) => rules::wp_range(a, term, m, count, total),
         ("wp_mono", [a], [term]) => rules::wp_mono(a, term),
         ("healthy_intros", [], [judgment]) => rules::healthy_intros(judgment),
         ("refines_mu", [], [judgment]) => rules::refines_mu(judgment),

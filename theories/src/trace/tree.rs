@@ -131,7 +131,7 @@ impl<'a> Folder<'a> {
             if detail == Detail::Full || MAJOR_RULES.contains(&step.rule) {
                 return Ok(landmark);
             }
-            let unfolds = matches!(step.rule, "wp_eval" | "wp_choice" | "monad_eval")
+            let unfolds = matches!(step.rule, "wp_eval" | "wp_choice" | "wp_range" | "monad_eval")
                 || step.rule.ends_with("_unfold");
             Ok(Contents {
                 is_landmark: false,

@@ -31,6 +31,7 @@ pub fn apply(rule: &str, premises: &[Thm], arguments: &[Term]) -> Result<Thm, Er
         ("split_infinity", [], [t]) => rules::split_infinity(t),
         ("wp_eval", [], [t]) => rules::wp_eval(t),
         ("wp_choice", [], [t, u]) => rules::wp_choice(t, u),
+        ("wp_range", [a], [t, u, v, w]) => rules::wp_range(a, t, u, v, w),
         ("wp_mono", [a], [t]) => rules::wp_mono(a, t),
         ("healthy_intros", [], [t]) => rules::healthy_intros(t),
         ("refines_mu", [], [t]) => rules::refines_mu(t),
