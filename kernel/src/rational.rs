@@ -13,11 +13,11 @@ use num_rational::BigRational;
 use num_traits::{Signed, ToPrimitive};
 
 /// An exact rational number. Division by zero gives zero, as it does in the logic.
-#[derive(Clone, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Rational(Repr);
 
 /// In lowest terms with a positive denominator, and `Small` whenever both parts fit.
-#[derive(Clone, Eq)]
+#[derive(Clone, Debug, Eq)]
 enum Repr {
     Small(i64, i64),
     Big(Arc<BigRational>),
@@ -277,11 +277,5 @@ impl From<BigInt> for Rational {
 impl fmt::Display for Rational {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.big().fmt(f)
-    }
-}
-
-impl fmt::Debug for Rational {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{self}")
     }
 }

@@ -9,8 +9,7 @@ pub const STRONG: Style = Style::new().bold();
 pub const FAINT: Style = Style::new().dimmed();
 pub const ACCENT: Style = AnsiColor::Cyan.on_default();
 
-const UNSOLVED: &str =
-    "# A loop is left unsolved. Give a state to start from, or prove a bound with `auto`.";
+const UNSOLVED: &str = "# A loop is left unsolved. It needs a start from which it reaches few states; else prove a bound.";
 
 /// The columns that the status takes at the start of a report.
 const MARGIN: usize = 9;

@@ -45,7 +45,7 @@ fn prove_by(
         }
         Finding::False { values, facts } => {
             counterexample = Some((values, facts));
-            Err(Error::failed("{} seems false, but no counterexample could be proved", [goal]))
+            Err(unconfirmed(goal, context))
         }
         Finding::Exhausted(reason) => Err(Error::Failed(
             reason.unwrap_or_else(|| Message::new("auto cannot decide the goal", [])),
@@ -68,6 +68,19 @@ fn prove_by(
             None => result,
         },
         None => result,
+    }
+}
+
+/// What to say if a counterexample does not get past the kernel.
+fn unconfirmed(goal: &Term, context: &Context) -> Error {
+    let mut assumed = context.assumptions.iter().map(Thm::conclusion);
+    match assumed.find(|it| it.reads_state() && terms::atoms([*it]).is_empty()) {
+        Some(assumption) => Error::failed(
+            "{} does not follow in one state; `assumes` says that {} holds in all states, and for a \
+             condition on the start you want `==>`",
+            [goal, assumption],
+        ),
+        None => Error::failed("{} seems false, but no counterexample could be proved", [goal]),
     }
 }
 
@@ -116,7 +129,7 @@ fn searches(goal: &Term, context: &Context) -> Vec<Box<dyn Search>> {
     if has_loop {
         searches.push(from(by_induction));
         searches.extend(bounds::searches(goal));
-        searches.extend([from(by_invariant), from(by_unrolling)]);
+        searches.extend([by_guarded_induction, by_invariant, by_unrolling].map(from));
     }
     searches
 }
@@ -137,13 +150,13 @@ fn take_turns(mut searches: Vec<Box<dyn Search>>, context: &Context) -> Result<F
                 Ok(Some(finding)) => return Ok(finding),
                 Err(Error::Stopped(stop)) => return Err(stopped(stop, &searches)),
                 Err(Error::Failed(why)) => reason = reason.or(Some(why)),
-                Err(error) => limit = limit.or(Some(Message::new(&error.to_string(), []))),
+                Err(error) => limit = limit.or(Some(error)),
             }
             searches.remove(index);
         }
         steps = steps.saturating_mul(2);
     }
-    Ok(Finding::Exhausted(limit.or(reason)))
+    limit.map_or(Ok(Finding::Exhausted(reason)), Err)
 }
 
 /// After a timeout, the user learns how far the searches got.
@@ -202,21 +215,19 @@ fn by_unfolding(goal: &Term, context: &Context) -> Result<Finding> {
 }
 
 fn by_induction(goal: &Term, context: &Context) -> Result<Finding> {
-    let by =
-        |invariant| attempt(loops::prove(&LoopMethod::Induction(invariant), goal, context, false));
-    if let Some(theorem) = by(None)? {
-        return Ok(Finding::Proved { theorem, method: Message::new("induction", []) });
-    }
-    let normal = simp::normal_form(goal, context)?;
-    if let Some(invariant) = loops::claim_while_running(&normal)
-        && let Some(theorem) = by(Some(invariant.clone()))?
-    {
-        return Ok(Finding::Proved {
-            theorem,
-            method: Message::new("(induction {})", [&invariant]),
-        });
-    }
-    Ok(Finding::Exhausted(None))
+    found(
+        loops::prove(&LoopMethod::Induction(None), goal, context, false),
+        Message::new("induction", []),
+    )
+}
+
+/// For bodies that the search for invariants cannot run, such as one that draws from `1..N`.
+fn by_guarded_induction(goal: &Term, context: &Context) -> Result<Finding> {
+    let Some(invariant) = loops::claim_while_running(&simp::normal_form(goal, context)?) else {
+        return Ok(Finding::Exhausted(None));
+    };
+    let method = Message::new("(induction {})", [&invariant]);
+    found(loops::prove(&LoopMethod::Induction(Some(invariant)), goal, context, false), method)
 }
 
 /// Lower bounds and exact values of loops that plainly end, with the claim as the invariant.
@@ -248,6 +259,12 @@ fn by_unrolling(goal: &Term, context: &Context) -> Result<Finding> {
                 theorem,
                 method: Message::new(&format!("(unroll {rounds})"), []),
             });
+        }
+        // Loops have a search of their own for counterexamples.
+        if terms::subterms([goal]).iter().any(|part| *part.op() == Op::Mu)
+            && let Some(finding) = loops::refute_by_unrolling(rounds, goal, context)?
+        {
+            return Ok(finding);
         }
     }
     Ok(Finding::Exhausted(None))

@@ -94,6 +94,11 @@ impl<'a> Context<'a> {
         self.shared.notes.borrow_mut().push(note);
     }
 
+    /// Whether a call of a named program or monad may be unfolded.
+    pub(crate) fn sees_through(&self, call: &Term) -> bool {
+        self.unfolds_programs || self.opened.iter().any(|definition| terms::calls(call, definition))
+    }
+
     /// The context in which `simp` sees through named programs and monads too.
     pub(crate) fn unfolding(&self) -> Self {
         Self { unfolds_programs: true, ..self.clone() }

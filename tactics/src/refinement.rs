@@ -20,10 +20,7 @@ pub(crate) fn by_parts(goal: &Term, context: &Context) -> Result<Thm> {
     if a == b || !terms::subterms([a, b]).iter().any(is_closed) {
         return Err(unlike());
     }
-    let may_unfold = |side: &&Term| {
-        *side.op() == Op::Call
-            && (context.unfolds_programs || context.opened.contains(&side.args()[0]))
-    };
+    let may_unfold = |side: &&Term| *side.op() == Op::Call && context.sees_through(side);
     if let Some(call) = [a, b].into_iter().find(may_unfold) {
         let unfolded = derived::rewriting(goal, &[rules::meaning(call)?])?;
         return derived::backward(

@@ -79,7 +79,7 @@ fn rewritten(facts: &[Fact], goal: &Term, context: &Context) -> Result<Thm> {
         parts.retain(|part| part.free_locals().is_empty());
         let calls = parts
             .iter()
-            .filter(|part| *part.op() == Op::Call && definitions.contains(&&part.args()[0]));
+            .filter(|part| definitions.iter().any(|definition| terms::calls(part, definition)));
         let mut rewrites = calls.map(rules::meaning).collect::<std::result::Result<Vec<_>, _>>()?;
         // Other equations get one round each, since a loop's unfolding would apply for ever.
         if rewrites.is_empty() && !others.is_empty() {

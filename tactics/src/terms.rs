@@ -104,3 +104,8 @@ pub(crate) fn assignment(store: &Store, values: impl IntoIterator<Item = (Term, 
 pub(crate) fn body_of(call: &Term) -> Result<Term> {
     Ok(sides(rules::meaning(call)?.conclusion()).1.clone())
 }
+
+/// Whether the term is a call of the definition, maybe with other values for its params and opaque names.
+pub(crate) fn calls(term: &Term, definition: &Term) -> bool {
+    *term.op() == Op::Call && term.args()[0].op() == definition.op()
+}

@@ -8,6 +8,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use unicode_normalization::UnicodeNormalization;
 
 use crate::diagnostic::Diagnostic;
 use crate::limits;
@@ -47,7 +48,12 @@ struct Contents {
 impl Source {
     /// A text under the name that messages about it will show.
     pub fn new(name: impl Into<String>, text: &str) -> Self {
-        let text = text.trim_start_matches('\u{feff}').replace("\r\n", "\n").replace('\r', "\n");
+        let mut text =
+            text.trim_start_matches('\u{feff}').replace("\r\n", "\n").replace('\r', "\n");
+        if !text.is_ascii() {
+            // Some systems store an accented letter as two characters.
+            text = text.replace(['\u{85}', '\u{2028}', '\u{2029}'], "\n").nfc().collect();
+        }
         let after_newlines = text.match_indices('\n').map(|(at, _)| at + 1);
         let line_starts = std::iter::once(0).chain(after_newlines).collect();
         Self(Arc::new(Contents {

@@ -131,11 +131,13 @@ fn candidates(rule: &Inference, set: &Term, width: &Term, once_each: bool) -> Re
     }
 }
 
-/// From `P ⊫ Q`, `wp(a, P) ⊫ wp(a, Q)`, given `wp(a, P)`. Likewise for wlp.
+/// From `P ⊫ Q`, `wp(a, P) ⊫ wp(a, Q)`, given `wp(a, P)`. Likewise for wlp and [`Op::Least`].
 pub fn wp_mono(entailment: &Thm, term: &Term) -> Result {
     let rule = Inference::new("wp_mono", [entailment], [term])?;
-    let (mode, program, post) = transformer(&rule, term)?;
+    let (Op::Wp(_) | Op::Least, [subject @ .., post]) = (term.op(), term.args()) else {
+        return Err(rule.reject("wp(a, R) or wlp(a, R)", term));
+    };
     let [_, weaker] = rule.parts(entailment.conclusion(), Op::Le, "P <= Q")?;
     rule.expect(entailment, post.at_most(weaker), "P <= Q")?;
-    rule.conclude(term.at_most(&program.transform(mode, weaker)))
+    rule.conclude(term.at_most(&term.with_args([subject, std::slice::from_ref(weaker)].concat())))
 }

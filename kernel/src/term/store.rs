@@ -72,7 +72,8 @@ impl Store {
         let hash = BuildHasherDefault::<TermHasher>::default().hash_one((&op, &args));
         let shard = &self.0.shards[(hash >> 32) as usize % self.0.shards.len()];
         let mut shard = shard.lock().unwrap_or_else(PoisonError::into_inner);
-        let mut alike = shard.iter_hash(hash).filter_map(|(_, node)| node.upgrade());
+        let alike = shard.iter_hash(hash).filter(|entry| entry.0 == hash);
+        let mut alike = alike.filter_map(|(_, node)| node.upgrade());
         if let Some(node) = alike.find(|node| node.op == op && *node.args == *args) {
             return Term(node);
         }
@@ -84,7 +85,7 @@ impl Store {
             }
         };
         // A term that is built and dropped over and over must not leave an entry each time.
-        if let Ok(dead) = shard.find_entry(hash, |(_, node)| node.strong_count() == 0) {
+        if let Ok(dead) = shard.find_entry(hash, |old| old.0 == hash && old.1.strong_count() == 0) {
             dead.remove();
         }
         if shard.len() == shard.capacity() {

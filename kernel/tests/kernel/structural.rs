@@ -83,6 +83,9 @@ fn wp_choice_refusals() {
 fn wp_mono() {
     let step = attempt("wp_mono", &["(<= P Q)"], &["(wlp A P)"]);
     step.gives("(<= (wlp A P) (wlp A Q))");
+    step.argument(0, "(least d m 0 P)").gives("(<= (least d m 0 P) (least d m 0 Q))");
+    step.argument(0, "(least d m 0 (+ d P))").needs("P <= Q");
+    step.argument(0, "(min R P)").needs("wp(a, R) or wlp(a, R)");
     step.argument(0, "(wlp A R)").needs("P <= Q");
     step.premise(0, "(=> b (<= P Q))").needs("P <= Q");
     step.argument(0, "P").needs("wp(a, R) or wlp(a, R)");

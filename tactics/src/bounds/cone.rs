@@ -152,7 +152,7 @@ mod tests {
         let frame = Frame::of(2, &constraints.iter().map(affine).collect::<Vec<_>>()).unwrap();
         [frame.corners, frame.directions].map(|mut points| {
             points.sort();
-            points.iter().map(|point| format!("{point:?}")).collect()
+            points.iter().map(|point| format!("[{}, {}]", point[0], point[1])).collect()
         })
     }
 

@@ -1,6 +1,6 @@
 //! A state in which a claim might fail, and what is known about it so far.
 
-use pgcl_kernel::Thm;
+use pgcl_kernel::{Thm, rules};
 
 use super::estimate::{Estimate, estimate};
 use super::space::State;
@@ -9,6 +9,7 @@ use super::system::System;
 use super::{certify, witness};
 use crate::error::attempt;
 use crate::search::Finding;
+use crate::terms::split_update;
 use crate::{Context, Result};
 
 /// Estimates closer to the bound than this, relative to it, are left to exact arithmetic.
@@ -120,7 +121,19 @@ impl Probe {
         let found =
             context.budget().turn(steps, || attempt(synthesizer.run(system, context.budget())))?;
         let Some(invariants) = found.flatten().flatten() else { return Ok(None) };
-        let bounds = attempt(certify::by_invariants(system, &invariants, context))?;
-        Ok(bounds.map(|(facts, _)| self.finding(system, facts)))
+        let Some((bounds, _)) = attempt(certify::by_invariants(system, &invariants, context))?
+        else {
+            return Ok(None);
+        };
+        // The claim reads the loops after the code before them.
+        let mut facts = bounds.clone();
+        for (atom, _) in system.claims[self.claim].leanings() {
+            if let (_, Some(update)) = split_update(atom) {
+                for bound in &bounds {
+                    facts.push(rules::at_state(bound, update)?);
+                }
+            }
+        }
+        Ok(Some(self.finding(system, facts)))
     }
 }

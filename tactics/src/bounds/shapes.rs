@@ -17,6 +17,8 @@ use crate::{Budget, Result};
 const SMALL_RANGE: i64 = 64;
 /// Squares and products are tried for at most this many variables.
 const MAX_QUADRATIC: usize = 6;
+/// Variables are multiplied by at most this many params or their reciprocals.
+const MAX_WEIGHTS: usize = 4;
 
 /// A shape for each loop, for each attempt in turn. The first few come from the text of the program
 /// and the claims alone, and the rest also from the states that the loops reach.
@@ -158,6 +160,7 @@ impl Hints<'_> {
             self.shape(&[&base, &claimed, &elsewhere], &[]),
             self.shape(&[&relation, &base, &elsewhere], &[]),
             self.shape(&[&frozen], &quadratic),
+            self.shape(&[&frozen], &self.weighted()),
             self.shape(&[&base, &starts, &claimed, &elsewhere], &[]),
             self.shape(&[&base, &edges], &[]),
             self.shape(&[&base, &values], &[]),
@@ -353,6 +356,32 @@ impl Hints<'_> {
         summands.sort();
         summands.dedup();
         summands
+    }
+
+    /// The linear features, each times a factor such as `p` or `1 / N` that the claim or the loop has,
+    /// and the constant also times two of them.
+    fn weighted(&self) -> Vec<Term> {
+        let terms = self.claims.iter().copied().chain([&self.each.exit, &self.each.round]);
+        let products = subterms(terms).into_iter().filter(|term| *term.op() == Op::Mul);
+        let factors = products.flat_map(Term::args).chain(self.claims.iter().copied());
+        let is_weight = |factor: &&Term| {
+            !factor.reads_state()
+                && matches!(factor.op(), Op::Param(_) | Op::Inverse)
+                && factor.is_finite()
+        };
+        let mut weights: Vec<Term> = factors.filter(is_weight).cloned().collect();
+        let reciprocals = weights.iter().filter(|weight| weight.symbol().is_some());
+        weights.extend(reciprocals.map(|weight| Op::Inverse.of([weight])).collect::<Vec<_>>());
+        weights.sort();
+        weights.dedup();
+        weights.truncate(MAX_WEIGHTS);
+        let others = [self.linear(), weights.clone()].concat();
+        let pairs =
+            weights.iter().flat_map(|weight| others.iter().map(|other| weight.times(other)));
+        let mut features: Vec<Term> = pairs.map(|product| product.simplified()).collect();
+        features.sort();
+        features.dedup();
+        features
     }
 
     fn quadratic(&self) -> Vec<Term> {

@@ -78,6 +78,11 @@ impl Matcher<'_> {
             return true;
         }
         (self.bindings, self.equal) = (before, TermMap::default());
+        if *pattern.op() == Op::Seq
+            && statements(&pattern.instantiate(&self.bindings)) == statements(target)
+        {
+            return true;
+        }
         let unfolded =
             |term: &Term| (*term.op() == Op::Call).then(|| terms::body_of(term).ok()).flatten();
         match pattern.sort() {
@@ -95,4 +100,16 @@ impl Matcher<'_> {
             },
         }
     }
+}
+
+/// The statements of a sequence, however `;` is grouped.
+fn statements(program: &Term) -> Vec<Term> {
+    let (mut pending, mut found) = (vec![program], Vec::new());
+    while let Some(part) = pending.pop() {
+        match part.as_op(&Op::Seq) {
+            Some([first, second]) => pending.extend([second, first]),
+            None => found.push(part.clone()),
+        }
+    }
+    found
 }

@@ -20,7 +20,7 @@ use crate::{Context, Message, Result, derived, simp};
 /// The numbers of states at which a partial exploration is solved, in case that is enough.
 const ROUNDS: [usize; 4] = [256, 16_384, 262_144, usize::MAX];
 /// An equation needs all states to be proved, so it is tried only for an early refutation.
-const ROUNDS_FOR_EQUATION: [usize; 2] = [256, usize::MAX];
+const ROUNDS_FOR_EQUATION: [usize; 3] = [256, 4_096, usize::MAX];
 /// The steps that a turn has at least once the starts are known, since other searches are then
 /// less likely to succeed.
 const HEAD_START: u64 = 100_000;

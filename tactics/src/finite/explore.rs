@@ -1,6 +1,6 @@
 //! Breadth-first exploration of a machine's states, from cut to cut.
 
-use pgcl_kernel::{Instruction, Machine, Mode, Rational, Term};
+use pgcl_kernel::{Instruction, MAX_BITS, Machine, Mode, Rational, Term};
 
 use super::cuts::{Layout, Reads};
 use super::found::{Found, State};
@@ -119,6 +119,13 @@ impl<'m> Explorer<'m> {
         };
         match self.machine.slots.iter().filter(is_culprit).min_by_key(|(_, slot)| **slot) {
             _ if self.fuel == 0 => Error::failed("one round of the program has too many paths", []),
+            Some((symbol, slot)) if !self.layout.live[self.machine.start][*slot] => Error::failed(
+                &format!(
+                    "{{}} depends on a start that is not limited to a few values, or it outgrows the \
+                     limit of {MAX_BITS} bits"
+                ),
+                [symbol],
+            ),
             Some((symbol, _)) => Error::failed(
                 "the program reads {}, and neither the claim nor the code before limits it to a \
                  few values",

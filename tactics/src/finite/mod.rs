@@ -91,6 +91,23 @@ pub(crate) fn partial_bound(
     conclude(&subject, &condition.implies(&relate(side, &bound, term)), context)
 }
 
+/// What the first states give for `wp` of a program that reads nothing of its start.
+pub(crate) fn lower_estimate(
+    term: &Term,
+    max_states: usize,
+    context: &Context,
+) -> Result<Option<Rational>> {
+    let exposed = question::exposed(term, context)?;
+    let bound = partial_bound(
+        terms::sides(exposed.conclusion()).1,
+        Bound::Lower,
+        &[],
+        max_states,
+        context,
+    )?;
+    Ok(terms::sides(terms::sides(bound.conclusion()).1).0.as_number().cloned())
+}
+
 /// The term from one start, and that start as a condition.
 fn subject(term: &Term, start: &[(Term, Term)], context: &Context) -> Result<(Subject, Term)> {
     let compiled = Compiled::new(term, context.budget)?;

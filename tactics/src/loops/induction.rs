@@ -1,8 +1,8 @@
 //! Induction: upper bounds on wp and lower bounds on wlp.
 
-use pgcl_kernel::{Mode, Op, Sort, Term, Thm, Type, rules};
+use pgcl_kernel::{Mode, Op, Sort, Term, Thm, rules};
 
-use super::{LoopMethod, Prover};
+use super::{LoopMethod, Prover, recursion};
 use crate::polarity::Needs;
 use crate::terms::{self, sides};
 use crate::{Error, Message, Result};
@@ -31,7 +31,7 @@ pub(super) fn bound(
         .or_else(|| claimed_bound(claim, value, if is_wp { Side::Upper } else { Side::Lower }))
         .ok_or_else(unclear)?;
     match (value.args()[0].op(), invariant.sort()) {
-        (Op::Mu, _) => on_recursion(value, &invariant, prover),
+        (Op::Mu, _) => recursion::by_induction(value, &invariant, prover),
         (_, Sort::Program) => {
             Err(Error::failed("induction on a loop takes an expectation, not a program", []))
         }
@@ -110,32 +110,4 @@ pub(super) fn on_loop(value: &Term, invariant: &Term, prover: &Prover) -> Result
     let capped =
         prover.compare(&capped, "the invariant exceeds the bound of the post", "{} against {}")?;
     Ok(rules::gfp_in_induct(&inductive, &capped, value)?)
-}
-
-/// Bounds a recursion by a program. A number c stands for the program with the value `c * bound_of(post)`.
-fn on_recursion(value: &Term, given: &Term, prover: &Prover) -> Result<Thm> {
-    let (context, (recursion, post)) = (prover.context, sides(value));
-    let (name, body) = sides(recursion);
-    let any = terms::local(&context.store, "Q", Type::Expectation);
-    let bound = match given.sort() {
-        Sort::Program => given.clone(),
-        _ => {
-            let scaled = given.clamped().times(&Op::BoundOf.of([&any]));
-            Op::Embed.of([&any, &scaled, &scaled])
-        }
-    };
-    let any = context.fresh(&any);
-    let run = |program: &Term| value.with_args(vec![program.clone(), any.clone()]);
-    let (own, unfolded) = (run(&bound), run(&body.bind(name, &bound)));
-    let lead = "the body with this program for the recursive call does not stay within the program";
-    let general = if *value.op() == Op::Wp(Mode::Wp) {
-        rules::lfp_trans_induct(
-            &prover.compare(&unfolded.at_most(&own), lead, "{} against {}")?,
-            recursion,
-        )?
-    } else {
-        let capped = own.at_most(&Op::Min.of([&Op::BoundOf.of([&any]), &unfolded]));
-        rules::gfp_trans_induct(&prover.compare(&capped, lead, "{} against {}")?, recursion)?
-    };
-    Ok(rules::instantiate(&general, &[(any, post.clone())])?)
 }

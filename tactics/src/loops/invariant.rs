@@ -2,7 +2,8 @@
 
 use pgcl_kernel::{Mode, Op, Sort, Term, Thm, rules};
 
-use super::{Hints, Prover, induction, termination, unbounded};
+use super::frame::is_indicator;
+use super::{Hints, Prover, frame, induction, recursion, termination, unbounded};
 use crate::error::attempt;
 use crate::polarity::Needs;
 use crate::terms::sides;
@@ -15,9 +16,10 @@ pub(super) fn bounds(
     hints: &Hints,
     prover: &Prover,
 ) -> Result<Vec<Thm>> {
-    if *value.args()[0].op() != Op::While {
+    let is_recursion = *value.args()[0].op() == Op::Mu;
+    if is_recursion && hints.variant.is_some() {
         return Err(Error::failed(
-            "this method is for while loops; for a recursion use induction or unroll",
+            "a variant is for while loops; for a recursion use invariant, induction or unroll",
             [],
         ));
     }
@@ -28,6 +30,9 @@ pub(super) fn bounds(
         facts.push(lower_bound(value, hints, prover)?);
     }
     match expectation.filter(|_| needs.upper && is_wp) {
+        Some(invariant) if is_recursion => {
+            facts.push(recursion::by_induction(value, invariant, prover)?);
+        }
         Some(invariant) => facts.push(induction::on_loop(value, invariant, prover)?),
         None if !needs.lower => {
             let message = "a condition or a variant bounds a loop from below; for an upper bound on wp use induction";
@@ -41,9 +46,19 @@ pub(super) fn bounds(
 /// `I <= value`, for the invariant I or a multiple of it.
 pub(super) fn lower_bound(value: &Term, hints: &Hints, prover: &Prover) -> Result<Thm> {
     let invariant = hints.invariant.clone().unwrap_or_else(|| value.store().bool(true));
+    if *value.args()[0].op() == Op::Mu {
+        let is_condition = invariant.sort() == Sort::Bool;
+        let invariant = if is_condition { invariant.indicator() } else { where_finite(&invariant) };
+        return recursion::by_contraction(value, &invariant, prover);
+    }
     match (value.op(), invariant.sort()) {
         (Op::Wp(Mode::Wlp), _) => induction::on_loop(value, &invariant, prover),
-        (_, Sort::Bool) => by_condition(value, &invariant, hints, prover),
+        (_, Sort::Bool) => match frame::untouched_post(value).filter(|post| !is_indicator(post)) {
+            Some(post) if post.reads_state() => {
+                by_expectation(value, &invariant.indicator().times(&post), hints, prover)
+            }
+            _ => by_condition(value, &frame::framed(&invariant, value), hints, prover),
+        },
         _ => by_expectation(value, &where_finite(&invariant), hints, prover),
     }
 }

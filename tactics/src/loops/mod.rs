@@ -7,22 +7,25 @@ mod frame;
 mod induction;
 mod invariant;
 mod obligation;
+mod recursion;
+mod sum;
 mod termination;
 mod unbounded;
+mod unrolling;
 
-use pgcl_kernel::{Op, Term, TermSet, Thm, rules};
+use pgcl_kernel::{Op, Term, Thm, rules};
 
 use crate::error::attempt;
 use crate::introduce::introduce;
-use crate::normalize::{self, Direction, Normalizer};
 use crate::polarity::{self, Needs};
 use crate::simp::{self, Outcome};
-use crate::terms::{self, sides, split_update};
+use crate::terms;
 use crate::{Context, Error, Message, Progress, Result, derived, states};
 pub(crate) use induction::{Side, claim_while_running, claimed_bound};
 pub(crate) use invariant::where_finite;
 use obligation::Prover;
 pub(crate) use unbounded::has_linear_body;
+pub(crate) use unrolling::refute as refute_by_unrolling;
 
 pub(crate) enum LoopMethod {
     Induction(Option<Term>),
@@ -65,7 +68,7 @@ pub(crate) fn prove(
         ));
     };
     let facts = match method {
-        LoopMethod::Unroll(rounds) => return unroll(*rounds, goal, &normal, context),
+        LoopMethod::Unroll(rounds) => return unrolling::prove(*rounds, goal, &normal, context),
         LoopMethod::Induction(given) => {
             vec![induction::bound(value, *needs, given.as_ref(), &normal, &prover)?]
         }
@@ -104,45 +107,6 @@ pub(crate) fn prove(
 /// The transformers of loops and recursions in a normal form, with what it needs of each.
 pub(crate) fn loops_in(normal: &Term) -> Vec<(Term, Needs)> {
     polarity::bases(normal).into_iter().filter(|(base, _)| terms::is_fixed_point(base)).collect()
-}
-
-/// Proves the goal from the equations that unfold its loops in the states that they reach.
-fn unroll(rounds: u32, goal: &Term, normal: &Term, context: &Context) -> Result<Thm> {
-    let mut normalizer = Normalizer::new(Direction::Forward);
-    let (mut facts, mut seen) = (Vec::<Thm>::new(), TermSet::default());
-    let mut frontier = terms::atoms([normal]);
-    for _ in 0..rounds {
-        frontier.retain(|atom| {
-            terms::is_fixed_point(split_update(atom).0) && seen.insert(atom.clone())
-        });
-        if frontier.is_empty() {
-            break;
-        }
-        let known = facts.len();
-        for (base, update) in frontier.iter().map(split_update) {
-            let unfolding = rules::fixed_point_unfold(base)?;
-            let unfolding = update
-                .map_or(Ok(unfolding.clone()), |update| rules::at_state(&unfolding, update))?;
-            let value = normalizer.equation(sides(unfolding.conclusion()).1, context)?;
-            facts.push(rules::rewrite(&unfolding, &[value])?);
-        }
-        frontier = terms::atoms(facts[known..].iter().map(Thm::conclusion));
-    }
-    let (equation, _) = normalize::race(goal, &[], context)?;
-    let direct = derived::by_arithmetic(
-        sides(equation.conclusion()).1,
-        &[&facts[..], &context.assumptions].concat(),
-        context,
-    );
-    if let Some(thm) = attempt(direct)? {
-        return derived::backward(&equation, &thm);
-    }
-    match simp::settle(goal, &facts, context)? {
-        Outcome::Open { .. } => {
-            Err(Error::failed(&format!("unfolding {rounds} times does not settle the goal"), []))
-        }
-        outcome => outcome.theorem(goal),
-    }
 }
 
 /// Whether the program is a loop with an invariant written on it.

@@ -6,13 +6,10 @@
 
 use pgcl_kernel::{Mode, Op, Term, Thm, Type, rules};
 
+use super::sum::{finite_sum, is_finite, summed, summed_round};
 use super::{Prover, induction};
-use crate::error::attempt;
 use crate::terms::{self, sides};
-use crate::{Context, Error, Result, bounds, derived, simp};
-
-/// The steps in which an invariant for the sum has to be found.
-const SEARCH_STEPS: u64 = 3_000_000;
+use crate::{Context, Error, Result, derived, simp};
 
 /// Whether the body's `wp` is a cost plus a mean, which the argument needs.
 pub(crate) fn has_linear_body(program: &Term) -> bool {
@@ -36,21 +33,14 @@ pub(super) fn lower_bound(value: &Term, given: &Term, prover: &Prover) -> Result
 
     let (guard, body) = (&sides(value).0.args()[0], &sides(value).0.args()[1]);
     let free = body.map(&mut |part| (*part.op() == Op::Tick).then(|| store.leaf(Op::Skip)));
-    let summing = Op::Seq.of([&Op::Tick.of([invariant]), &free]);
-    let sum = Op::While.of([guard, &summing]).transform(Mode::Wp, &store.number(0));
-    let is_finite = finite_sum(&sum, given, prover)?;
+    let sum = summed(guard, invariant, &free);
+    let mut facts = vec![finite_sum(guard, invariant, &free, prover)?, inductive];
 
     let least = Op::Min.of([invariant, value]);
     let reduced = sum.plus(&least).minus(invariant).clamped();
     let shown = |claim: Term, facts: &[Thm]| derived::by_arithmetic(&claim, facts, context);
-    let unfolded = |post: &Term| -> Result<[Thm; 2]> {
-        let split = rules::wp_eval(&summing.transform(Mode::Wp, post))?;
-        let ticked = rules::wp_eval(sides(split.conclusion()).1)?;
-        Ok([split, ticked])
-    };
-    let mut facts = vec![is_finite, inductive];
     facts.extend([rules::fixed_point_unfold(value)?, rules::fixed_point_unfold(&sum)?]);
-    facts.extend(unfolded(&sum)?);
+    facts.extend(summed_round(&sum, &sum)?);
     let monotone = |lower: &Term, upper: &Term, facts: &[Thm]| -> Result<Thm> {
         Ok(rules::wp_mono(&shown(lower.at_most(upper), facts)?, &body.transform(Mode::Wp, lower))?)
     };
@@ -61,25 +51,11 @@ pub(super) fn lower_bound(value: &Term, given: &Term, prover: &Prover) -> Result
     ];
     let additive = additive(body, &free, context)?;
     step.extend([additive(invariant, &reduced)?, additive(&least, &sum)?]);
-    let infinity = store.leaf(Op::Infinity);
-    step.push(simp::prove(&body.transform(Mode::Wp, invariant).below(&infinity), &[], context)?);
-    step.extend(unfolded(&reduced)?.into_iter().chain(facts.iter().cloned()));
+    step.push(simp::prove(&is_finite(&body.transform(Mode::Wp, invariant)), &[], context)?);
+    step.extend(summed_round(&sum, &reduced)?.into_iter().chain(facts.iter().cloned()));
     let is_inductive = shown(induction::round(&sum, &reduced).at_most(&reduced), &step)?;
     facts.push(rules::lfp_in_induct(&is_inductive, &sum)?);
     shown(given.at_most(value), &facts)
-}
-
-/// `sum < infinity`, by an invariant that the search finds, or as a subgoal.
-fn finite_sum(sum: &Term, invariant: &Term, prover: &Prover) -> Result<Thm> {
-    let (context, claim) = (prover.context, sum.below(&sum.store().leaf(Op::Infinity)));
-    let search = || attempt(bounds::by_synthesis(&claim, context));
-    match context.budget.turn(SEARCH_STEPS, search)?.flatten() {
-        Some(thm) => Ok(thm),
-        None if prover.may_postpone => context.postpone(&claim),
-        None => {
-            Err(Error::failed("cannot show that {} has a finite sum over all rounds", [invariant]))
-        }
-    }
 }
 
 /// For posts X and Y, `wp(body, X + Y) = wp(body, X) + wp(free, Y)`.

@@ -220,12 +220,20 @@ impl Normalizer {
                     Some(known) if *term.op() == Op::BoundOf => {
                         Start::Finished(attained_bound(term, known, context)?)
                     }
-                    Some(known) => Start::Finished(rewrite_last(term, known)?),
+                    Some(known) => Start::Finished(self.with_learnt(rewrite_last(term, known)?)?),
                     None => Start::After(last.clone()),
                 })
             }
             _ => Ok(Start::Finished(unchanged()?)),
         }
+    }
+
+    /// The equation, with its right side replaced if a value for that is known.
+    fn with_learnt(&self, equation: Thm) -> Result<Thm> {
+        let learnt = self.done.get(sides(equation.conclusion()).1).filter(|it| !is_trivial(it));
+        learnt.map_or(Ok(equation.clone()), |learnt| {
+            Ok(rules::rewrite(&equation, std::slice::from_ref(learnt))?)
+        })
     }
 
     /// A `Let` is normalised with a fresh param for its local, which is then read as the value.
@@ -299,9 +307,7 @@ impl Normalizer {
 
     fn step(&mut self, term: &Term, subject: &Term, context: &Context) -> Result<Option<Thm>> {
         let is_closed = |part: &Term| match part.op() {
-            Op::Call if !is_state_function(part) => {
-                !context.unfolds_programs && !context.opened.contains(&part.args()[0])
-            }
+            Op::Call if !is_state_function(part) => !context.sees_through(part),
             Op::Param(_) => !is_state_function(part),
             _ => false,
         };

@@ -139,6 +139,15 @@ fn satisfiable(condition: &Term, context: &Context) -> Result<Thm> {
 
 /// A lower bound on the second transformer by the first, if they have one program or the second is a choice.
 fn relation(first: &Term, second: &Term, context: &Context) -> Result<Option<Thm>> {
+    if let (Some([subject @ .., lower]), Some([other @ .., upper])) =
+        (first.as_op::<4>(&Op::Least), second.as_op::<4>(&Op::Least))
+        && subject == other
+    {
+        return Ok(Some(rules::wp_mono(
+            &simp::prove(&lower.at_most(upper), &[], context)?,
+            first,
+        )?));
+    }
     let (Some((mode, program, lower)), Some((other_mode, other, upper))) =
         (as_transformer(first), as_transformer(second))
     else {

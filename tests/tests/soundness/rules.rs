@@ -141,6 +141,7 @@ fn structural() {
     axiom("wp_choice", 100, &["(?W (sample d (set [?G] ?I1 ?I2) (seq ?V ?A.d)) ?N); 0"]);
     axiom("wp_choice", 100, &["(least d (select ?S) 0 ?N.d); 3"]);
     inference("wp_mono", "(<= ?N1 ?N2) // (?W ?A ?N1)");
+    inference("wp_mono", "(<= ?N1 ?N2) // (least d ?M 0 ?N1)");
 }
 
 /// The count and the total are written out for the members 0 to 2, and the range may be longer.

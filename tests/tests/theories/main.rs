@@ -70,6 +70,8 @@ theories! {
     health: "tests/theories/methods/Health.pthy",
     pvcg: "tests/theories/methods/Pvcg.pthy",
     rules: "tests/theories/methods/Rules.pthy",
+    ranges: "tests/theories/methods/Ranges.pthy",
+    unbounded: "tests/theories/methods/Unbounded.pthy",
     loop_methods: "tests/theories/methods/LoopMethods.pthy",
 }
 

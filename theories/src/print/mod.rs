@@ -47,6 +47,7 @@ impl Printer {
 
     /// A term as an expression. An [`Op::Define`] is shown by its name.
     pub(crate) fn term(&self, term: &Term) -> String {
+        let term = &self.names.with_instances_unfolded(term);
         self.render(|writer| writer.expression(term))
     }
 

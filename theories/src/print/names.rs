@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
-use pgcl_kernel::{Op, Symbol, Term, TermSet};
+use pgcl_kernel::{Op, Symbol, Term, TermSet, rules};
 
 use crate::elaborate::Scope;
 use crate::forms::unqualified;
@@ -46,6 +46,22 @@ impl Names {
             }
         };
         if is_clear { &full_name[declared.len() - short.len()..] } else { full_name }
+    }
+
+    /// The term with its body for each call of a definition whose params or opaque names have been
+    /// instantiated. Its name would be read back as the original.
+    pub(super) fn with_instances_unfolded(&self, term: &Term) -> Term {
+        let Self::InScope(scope) = self else { return term.clone() };
+        term.map(&mut |part| match (part.op(), part.args().first().map(Term::op)) {
+            (Op::Define(_), _) => Some(part.clone()),
+            (Op::Call, Some(Op::Define(name)))
+                if scope.lookup(name).is_some_and(|declared| *declared != part.args()[0]) =>
+            {
+                let meaning = rules::meaning(part).ok()?;
+                Some(self.with_instances_unfolded(meaning.conclusion().args().last()?))
+            }
+            _ => None,
+        })
     }
 
     /// Whether a call of this name would reach a declaration rather than the built-in.

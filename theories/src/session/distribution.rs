@@ -1,7 +1,7 @@
 //! How likely each final value of a variable is. Every probability shown is a proved value.
 
 use pgcl_kernel::{Mode, Op, Rational, Sort, Symbol, Term, Type};
-use pgcl_tactics::{Budget, Error};
+use pgcl_tactics::{Budget, Context, Error, Method, Proof, Rules};
 
 use super::Session;
 use super::conditions::subterms;
@@ -60,6 +60,24 @@ impl Session {
         })
     }
 
+    /// With a stuck monad or an angelic or doubling primitive, `wp` of an event is no probability.
+    fn check_has_probabilities(&self, program: &Term, budget: &Budget) -> Search<()> {
+        if subterms([program], |part| matches!(part.op(), Op::Exec | Op::Embed)).is_empty() {
+            return Ok(());
+        }
+        let claim = Op::WellDef.of([program]).and(&Op::SubDistrib.of([program]));
+        let (conditions, rules) = (self.theory.conditions.connected([program]), Rules::default());
+        let context = Context::new(program.store(), budget, &conditions, &rules)?;
+        match Proof::new(&claim).apply(&Method::Health, &context) {
+            Err(Error::Failed(_)) => Err(Error::failed(
+                "a distribution needs a program that is well_def and sub_distrib, which rules out \
+                 a stuck monad and most primitives",
+                [],
+            )),
+            other => other.map(drop),
+        }
+    }
+
     /// The exact outcomes if they come cheaply. Else, as for a loop with infinitely many states,
     /// those of the runs that end soon, provided that most do.
     fn survey(
@@ -69,6 +87,7 @@ impl Session {
         state: &State,
         budget: &Budget,
     ) -> Search<Vec<Outcome>> {
+        self.check_has_probabilities(program, budget)?;
         let exact = || Survey::new(self, program, observed, state, budget)?.outcomes("never ends");
         let Some(limited) = within_rounds(program) else { return exact() };
         match budget.turn(CHEAP_STEPS, exact) {

@@ -10,8 +10,8 @@ use super::statement::print;
 use super::verdict::contained;
 use crate::diagnostic::{Diagnostic, Result};
 use crate::source::{Source, Span};
-use crate::syntax::Parser;
 use crate::syntax::ast::{Comparison, Expr, ExprKind};
+use crate::syntax::{Parser, decimal_comma};
 
 const SIGNIFICANT_DIGITS: i64 = 6;
 
@@ -86,7 +86,9 @@ impl Session {
         let (mut parser, mut state) = (Parser::new(source), State::new());
         while state.is_empty() || parser.eat(",") {
             let expr = parser.expression()?;
-            let (symbol, value) = self.binding(source, &expr).map_err(|it| it.in_source(source))?;
+            let (symbol, value) = self.binding(source, &expr).map_err(|error| {
+                decimal_comma(source, source.span()).unwrap_or(error.in_source(source))
+            })?;
             let at_binding =
                 |message: String| Err(Diagnostic::at(expr.span, message).in_source(source));
             if state.iter().any(|(known, _)| *known == symbol) {
@@ -150,7 +152,8 @@ impl Session {
         let decimal = term.as_number().map(decimal);
         let loops = subterms([term], |part| matches!(part.op(), Op::While | Op::Mu));
         Value {
-            has_loop: !loops.is_empty(),
+            has_loop: !loops.is_empty()
+                && !subterms([term], |part| matches!(part.op(), Op::Wp(_))).is_empty(),
             exact: term.as_number().map_or_else(|| self.print(term), Rational::to_string),
             approximation: decimal.as_ref().and_then(|it| it.trim_start_matches("≈ ").parse().ok()),
             decimal: decimal.filter(|_| term.as_number().is_some_and(|it| !it.is_integer())),

@@ -73,8 +73,11 @@ impl Judge {
         let own_prefix = statement.scope.qualify("");
         let shortened = |name: &str| name.strip_prefix(&own_prefix).unwrap_or(name).to_owned();
 
-        // The `where` of a param that only the proof mentions would otherwise go unseen.
-        let unseen = theorem.hypotheses().iter().filter(|it| !statement.assumptions.contains(it));
+        // The `where` of a param that the statement does not lead to would otherwise go unseen.
+        let implied =
+            statement.scope.hypotheses(statement.assumes.iter().chain([&statement.claim]));
+        let is_unseen = |it: &&Term| !statement.assumes.contains(it) && !implied.contains(it);
+        let unseen = theorem.hypotheses().iter().filter(is_unseen);
         let premises: Vec<Term> = statement.assumes.iter().chain(unseen).cloned().collect();
         let status = if theorem.sorries().is_empty() { Status::Proved } else { Status::Admitted };
         let mut report = self.report(statement, &premises, status);
@@ -189,6 +192,7 @@ impl Judge {
                 Detail::Mismatch { expected, found } => {
                     format!("{refusal}: expected {}, found {}", line(expected), line(found))
                 }
+                Detail::Defect(defect) => defect.to_string(),
                 _ => refusal.to_string(),
             },
             Error::Refuted(refutation) => {

@@ -42,7 +42,7 @@ fn each_limit_is_named() {
         let nested = "program q { for i in 1..999 { for j in 1..999 { for k in 1..999 { a } } } }";
         refuses(nested, "limit of 1000000 statements");
         refuses("var big : nat[10001]", "limit of 10000 cells");
-        refuses("program q { x := unif(0, 100000) }", "limit of 100000 members");
+        refuses("monad q { select 0..100000 }", "limit of 100000 members");
         refuses("def d := 1e999999999999", "limit of 100000 digits");
         refuses(&format!("program q {{ {} }}", vec!["{a}"; 20_000].join(" [] ")), "10000 branches");
         refuses(&format!("def d := {}", vec!["b"; 60_000].join(" ==> ")), "depth limit");

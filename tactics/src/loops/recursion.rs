@@ -1,0 +1,74 @@
+//! Bounds on a recursion, `mu X {a}`.
+
+use pgcl_kernel::{Mode, Op, Rational, Sort, Term, Thm, Type, rules};
+
+use super::Prover;
+use crate::error::attempt;
+use crate::terms::{self, sides};
+use crate::{Error, Message, Result, derived, health, simp, supremum};
+
+/// Bounds wp from above or wlp from below, by a program or by an expectation I.
+///
+/// I stands for the program with the value `I * bound_of(Q)` for a post Q. If that fails for wp, it
+/// stands for `I + bound_of(Q - R)`, where R is the post at hand, which suits tail calls.
+pub(super) fn by_induction(value: &Term, given: &Term, prover: &Prover) -> Result<Thm> {
+    if given.sort() == Sort::Program {
+        return by_program(value, given, prover);
+    }
+    let (post, any) = (sides(value).1, terms::local(value.store(), "Q", Type::Expectation));
+    let by_transformer =
+        |body: Term| by_program(value, &Op::Embed.of([&any, &body, &body]), prover);
+    let scaled = || by_transformer(given.clamped().times(&Op::BoundOf.of([&any])));
+    if *value.op() != Op::Wp(Mode::Wp) || !post.is_finite() {
+        return scaled();
+    }
+    let is_bounded = attempt(health::judgment(&Op::Sound.of([post]), prover.context))?.is_some();
+    let first = is_bounded.then(scaled);
+    if let Some(result @ (Ok(_) | Err(Error::Stopped(_)))) = first {
+        return result;
+    }
+    match by_transformer(given.plus(&Op::BoundOf.of([&any.minus(post)]))) {
+        failure @ Err(Error::Failed(_)) => first.unwrap_or(failure),
+        result => result,
+    }
+}
+
+fn by_program(value: &Term, bound: &Term, prover: &Prover) -> Result<Thm> {
+    let (context, (recursion, post)) = (prover.context, sides(value));
+    let (name, body) = sides(recursion);
+    let any = context.fresh(&terms::local(&context.store, "Q", Type::Expectation));
+    let run = |program: &Term| value.with_args(vec![program.clone(), any.clone()]);
+    let (own, unfolded) = (run(bound), run(&body.bind(name, bound)));
+    let lead = "the body with this program for the recursive call does not stay within the program";
+    let general = if *value.op() == Op::Wp(Mode::Wp) {
+        let inductive = prover.compare(&unfolded.at_most(&own), lead, "{} against {}")?;
+        rules::lfp_trans_induct(&inductive, recursion)?
+    } else {
+        let capped = own.at_most(&Op::Min.of([&Op::BoundOf.of([&any]), &unfolded]));
+        rules::gfp_trans_induct(&prover.compare(&capped, lead, "{} against {}")?, recursion)?
+    };
+    Ok(rules::instantiate(&general, &[(any, post.clone())])?)
+}
+
+/// `invariant <= value`, for a bounded invariant of a tail recursion that may stop in every round.
+///
+/// One unfolding then shrinks the greatest error by a constant factor, so that error is 0.
+pub(super) fn by_contraction(value: &Term, invariant: &Term, prover: &Prover) -> Result<Thm> {
+    let (context, store) = (prover.context, value.store());
+    let error = invariant.minus(value);
+    let greatest = Op::BoundOf.of([&error]);
+    let almost_one = store.number(&Rational::ONE - &Rational::from(1 << 40).inverse());
+    let known = [rules::meaning(&greatest)?, rules::fixed_point_unfold(value)?];
+    let bounded_by =
+        |bound: &Term, lead: &str| match simp::prove(&error.at_most(bound), &known, context) {
+            Err(Error::Failed(_)) => Err(Error::Failed(Message::new(lead, [invariant]))),
+            other => Ok(rules::bound_of_least(&other?)?),
+        };
+    let finite = bounded_by(&supremum::generous(invariant), "the invariant {} is not bounded")?;
+    let shrinks = bounded_by(
+        &almost_one.times(&greatest),
+        "{} has to be preserved by a tail recursion that may stop in every round; try unroll",
+    )?;
+    let facts = [finite, shrinks, known[0].clone()];
+    derived::by_arithmetic(&invariant.at_most(value), &facts, context)
+}
