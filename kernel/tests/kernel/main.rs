@@ -10,6 +10,7 @@ mod logic;
 mod meaning;
 mod monad;
 mod monotone;
+mod polynomial;
 mod range;
 mod rational;
 mod simplify;

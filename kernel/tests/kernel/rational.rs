@@ -50,6 +50,7 @@ fn agrees_with_num_rational() {
             agree(a.modulo(&b), &x - y.abs() * (&x / y.abs()).floor());
         }
         assert_eq!((a.cmp(&b), a == b), (x.cmp(&y), x == y));
+        assert_eq!(&(&a + &b) - &b, a);
         assert_eq!((a.sign(), a.is_integer()), (x.cmp(&Zero::zero()), x.is_integer()));
         assert_eq!(a.to_string(), x.to_string());
         assert!(a.bits() >= x.numer().bits().max(x.denom().bits()));

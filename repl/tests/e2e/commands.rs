@@ -51,6 +51,22 @@ fn distributions() {
 }
 
 #[test]
+fn eval_proves_a_guess_for_a_loop_with_endless_states() {
+    let folder = Folder::with(&[("geo.pgcl", GEOMETRIC)]);
+    let run =
+        folder.run(&["eval", "geo.pgcl", "wp(main, c)", "--at", "f=1,c=2", "--timeout", "600"]);
+    assert_eq!(run.stdout, "3\n", "{run}");
+}
+
+#[test]
+fn eval_names_what_is_wrong_with_its_input() {
+    let folder = Folder::with(&[("T.pthy", "var r : real  primitive double post S := 2 * S")]);
+    let eval = |more: &[&str]| folder.run(&[&["eval", "T.pthy"], more].concat());
+    eval(&["r", "--at", "r=0,5"]).assert_error("not a decimal comma");
+    eval(&["{r := 1; double}", "--distribution", "r"]).assert_error("well_def and sub_distrib");
+}
+
+#[test]
 fn a_loop_with_endless_outcomes_is_followed_for_some_rounds() {
     let folder = Folder::with(&[("geo.pgcl", GEOMETRIC)]);
     let eval =

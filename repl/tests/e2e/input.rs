@@ -1,15 +1,16 @@
 //! Files as editors save them.
 
-use crate::support::{COIN, Folder};
+use crate::support::{COIN, Folder, check};
 
 #[test]
 fn every_encoding_gives_the_same_result_in_a_file_and_in_a_pipe() {
     let clean = format!("# café\n{COIN}lemma fair:\n  wp(flip, «x = 1») = 1/2\n  by auto\n");
     let utf16 = |text: &str, unit: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(unit).collect();
-    let variants: [Vec<u8>; 7] = [
+    let variants: [Vec<u8>; 8] = [
         format!("\u{feff}{clean}").into(),
         clean.replace('\n', "\r\n").into(),
         clean.replace('\n', "\r").into(),
+        clean.replace('\n', "\u{2028}").into(),
         clean.replace(' ', "\u{a0}").into(),
         clean.chars().map(|character| character as u8).collect(),
         utf16(&format!("\u{feff}{clean}"), u16::to_le_bytes),
@@ -25,6 +26,11 @@ fn every_encoding_gives_the_same_result_in_a_file_and_in_a_pipe() {
     for variant in variants {
         assert_eq!(results(&variant), expected);
     }
+}
+
+#[test]
+fn both_spellings_of_an_accented_letter_are_one_name() {
+    check("var \u{e9} : nat  lemma it: e\u{301} = \u{e9} by simp", &[]).assert_success();
 }
 
 #[test]

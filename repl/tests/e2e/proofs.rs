@@ -2,7 +2,7 @@
 
 use serde_json::json;
 
-use crate::support::{COIN, check};
+use crate::support::{COIN, Folder, check};
 
 #[track_caller]
 fn assert_verdicts(text: &str, expected: &[&str]) {
@@ -129,6 +129,7 @@ fn a_counterexample_meets_every_connected_condition() {
         lemma too_much: 6 < a by auto";
     let lines = check(text, &["--json"]).json();
     assert_eq!(lines[0]["status"], "proved");
+    assert_eq!(lines[0]["statement"], "assumes (4 < b and b < a) shows 5 < a");
     assert_eq!(lines[1]["counterexample"], json!({ "a": "6", "b": "5" }));
 }
 
@@ -139,6 +140,16 @@ fn definitions_unfold_at_any_arguments() {
         lemmas two = put_def[where n = 2]
         lemma other: wp(put(2), x) = 2 unfolding two by simp";
     assert_verdicts(text, &["it proved", "other proved"]);
+}
+
+#[test]
+fn an_instance_of_a_definition_is_not_shown_under_its_name() {
+    let input = "var x : nat  program any  program twice { any; any }
+        lemma law: 0 <= wp(twice, 1) by simp
+        lemmas instance = law[where any = {x := 1}]
+        thm instance";
+    let run = Folder::with(&[]).pipe(&[], input);
+    assert!(run.stdout.contains("0 <= wp({x := 1; x := 1}, 1)"), "{run}");
 }
 
 #[test]

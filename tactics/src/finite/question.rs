@@ -9,7 +9,7 @@ use super::tabulation::Compiled;
 use crate::error::attempt;
 use crate::normalize::{Direction, Normalizer};
 use crate::terms::{self, as_transformer, sides, split_update};
-use crate::{Context, Result, derived, health, simp};
+use crate::{Context, Result, derived, health, simp, states};
 
 pub(super) struct Question {
     /// The goal equals the claim.
@@ -32,6 +32,8 @@ impl Question {
                 compiled.extend(attempt(Compiled::new(&atom, context.budget))?);
             }
         }
+        compiled
+            .retain(|each| !terms::atoms([&each.machine.post]).iter().any(states::is_free_value));
         // Beside a loop, a loop-free program that reads the state is better left to `simp`.
         if compiled.iter().any(|each| each.has_loop()) {
             compiled.retain(|each| each.has_loop() || each.inputs().next().is_none());

@@ -4,13 +4,15 @@
 
 mod choice;
 mod factoring;
+mod race;
 
 use pgcl_kernel::{MAX_WIDTH, Op, Rational, Sort, Term, TermMap, Thm, rules};
 
 use crate::arith::{self, Verdict};
 use crate::terms::{self, sides, split_update};
-use crate::{Context, Error, Result, derived, ranges, supremum};
+use crate::{Context, Result, derived, ranges, supremum};
 pub(crate) use choice::unfold_choice;
+pub(crate) use race::race;
 
 /// In which order a program is unfolded. Each is exponential on some programs where the other is not.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -32,6 +34,8 @@ pub(crate) struct Normalizer {
     /// For each clamp seen, that it changes nothing, if the assumptions show that.
     clamps: TermMap<Option<Thm>>,
     factoring: factoring::Factoring,
+    /// The size of the largest value so far.
+    largest: usize,
     /// The terms under way, each waiting for the next.
     stack: Vec<Frame>,
 }
@@ -59,8 +63,8 @@ enum Start {
 
 impl Normalizer {
     pub fn new(direction: Direction) -> Self {
-        let (done, steps, clamps, factoring) = Default::default();
-        Self { direction, done, log: Vec::new(), steps, clamps, factoring, stack: Vec::new() }
+        let (done, log, steps, clamps, factoring, largest, stack) = Default::default();
+        Self { direction, done, log, steps, clamps, factoring, largest, stack }
     }
 
     /// From now on, replaces the left side of `atom = normal form` by the right.
@@ -170,6 +174,7 @@ impl Normalizer {
                 self.done.remove(&term);
             }
         }
+        self.largest = self.largest.max(size);
         self.log.push(frame.term.clone());
         self.done.insert(frame.term.clone(), equation);
         context.budget.spend(size as u64).map(|()| None).or(Ok(None))
@@ -410,39 +415,4 @@ fn definitions_in_all(roots: &[Term]) -> Vec<Term> {
         *term.op() == Op::Call || definitions_in_all(term.args()[1].args()).is_empty()
     };
     parts.into_iter().filter(is_call).filter(innermost).collect()
-}
-
-/// `term = its normal form`, by whichever direction gets there first, and the normalizer that did.
-pub(crate) fn race(term: &Term, known: &[Thm], context: &Context) -> Result<(Thm, Normalizer)> {
-    let [mut backward, mut forward] =
-        [Direction::Backward, Direction::Forward].map(Normalizer::new);
-    for equation in known {
-        backward.learn(equation);
-        forward.learn(equation);
-    }
-    let is_open_choice = |atom: &Term| {
-        let found = terms::as_transformer(split_update(atom).0);
-        found.is_some_and(|(_, program, _)| matches!(program.op(), Op::Choose | Op::Sample))
-    };
-    let mut steps: u64 = 40_000;
-    loop {
-        let found = match context.budget.turn(steps, || backward.equation(term, context)) {
-            // A term that outgrows the kernel's limits for all states may be small in the given one.
-            Err(Error::Kernel(_)) => return Ok((forward.equation(term, context)?, forward)),
-            other => other?,
-        };
-        if let Some(equation) = found {
-            // Only running forward can learn the size of a range from an earlier assignment.
-            if !terms::atoms([sides(equation.conclusion()).1]).iter().any(is_open_choice) {
-                return Ok((equation, backward));
-            }
-            return Ok((forward.equation(term, context)?, forward));
-        }
-        if let Some(equation) =
-            context.budget.turn(steps / 4, || forward.equation(term, context))?
-        {
-            return Ok((equation, forward));
-        }
-        steps = steps.saturating_add(steps / 2);
-    }
 }
