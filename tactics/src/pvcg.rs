@@ -79,7 +79,12 @@ impl Specification {
             (Op::Eq, both) => both.iter().find_map(as_transformer)?,
             _ => return None,
         };
-        Some(Self { fact: fact.clone(), mode, statements: statements(program), post: post.clone() })
+        Some(Self {
+            fact: fact.clone(),
+            mode,
+            statements: terms::statements(program),
+            post: post.clone(),
+        })
     }
 
     /// The rule at the last statements of `program`, if it is about them.
@@ -91,18 +96,6 @@ impl Specification {
             fact.matching(pattern, statement, false)
         })
     }
-}
-
-/// The parts of a program between its `;`s, whatever their grouping.
-fn statements(program: &Term) -> Vec<Term> {
-    let (mut pending, mut found) = (vec![program], Vec::new());
-    while let Some(part) = pending.pop() {
-        match part.as_op(&Op::Seq) {
-            Some([first, second]) => pending.extend([second, first]),
-            None => found.push(part.clone()),
-        }
-    }
-    found
 }
 
 /// `term = wp(s1, wp(s2, …))` for the statements of its program.

@@ -109,3 +109,15 @@ pub(crate) fn body_of(call: &Term) -> Result<Term> {
 pub(crate) fn calls(term: &Term, definition: &Term) -> bool {
     *term.op() == Op::Call && term.args()[0].op() == definition.op()
 }
+
+/// The parts of a program between its `;`s, whatever their grouping.
+pub(crate) fn statements(program: &Term) -> Vec<Term> {
+    let (mut pending, mut found) = (vec![program], Vec::new());
+    while let Some(part) = pending.pop() {
+        match part.as_op(&Op::Seq) {
+            Some([first, second]) => pending.extend([second, first]),
+            None => found.push(part.clone()),
+        }
+    }
+    found
+}

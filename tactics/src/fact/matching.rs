@@ -79,7 +79,7 @@ impl Matcher<'_> {
         }
         (self.bindings, self.equal) = (before, TermMap::default());
         if *pattern.op() == Op::Seq
-            && statements(&pattern.instantiate(&self.bindings)) == statements(target)
+            && terms::statements(&pattern.instantiate(&self.bindings)) == terms::statements(target)
         {
             return true;
         }
@@ -100,16 +100,4 @@ impl Matcher<'_> {
             },
         }
     }
-}
-
-/// The statements of a sequence, however `;` is grouped.
-fn statements(program: &Term) -> Vec<Term> {
-    let (mut pending, mut found) = (vec![program], Vec::new());
-    while let Some(part) = pending.pop() {
-        match part.as_op(&Op::Seq) {
-            Some([first, second]) => pending.extend([second, first]),
-            None => found.push(part.clone()),
-        }
-    }
-    found
 }
