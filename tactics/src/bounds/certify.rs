@@ -80,16 +80,3 @@ pub(super) fn by_invariants(
     let methods = vec!["induction {}"; inductions.used.len()].join(", ");
     Ok((bounds, Message::new(&format!("({methods})"), &inductions.used)))
 }
-
-/// As [`by_invariants`] for one loop, whose upper invariant is also a lower one where it is finite.
-pub(super) fn from_both_sides(
-    system: &System,
-    invariants: &TermMap<Term>,
-    context: &Context,
-) -> Result<(Vec<Thm>, Message)> {
-    let Loop { term, unknown, .. } = &system.loops[0];
-    let (upper, lower) = (&invariants[unknown], loops::where_finite(&invariants[unknown]));
-    let (mut bounds, _) = by_invariants(system, invariants, context)?;
-    bounds.push(by_method_invariant(&lower.at_most(term), &lower, context)?);
-    Ok((bounds, Message::new("(invariant {})", [upper])))
-}

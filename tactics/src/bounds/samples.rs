@@ -46,7 +46,8 @@ impl Samples {
                 Side::Lower => require(&each.unknown, &each.round),
             }
             require(&zero, &each.unknown);
-            if let Some(cap) = ceiling(&system.loops[0].exit).filter(|_| each.side == Side::Lower) {
+            let is_capped = each.side == Side::Lower && !system.has_cost();
+            if let Some(cap) = ceiling(&system.loops[0].exit).filter(|_| is_capped) {
                 require(&each.unknown, &system.store.number(cap));
             }
         }

@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 use std::rc::Rc;
 
-use pgcl_kernel::{Mode, Term, TermMap, Thm};
+use pgcl_kernel::{Term, TermMap, Thm};
 
 use super::claim::Obligation;
 use super::synthesizer::Synthesizer;
@@ -11,7 +11,7 @@ use super::system::System;
 use super::{Shared, certify};
 use crate::error::attempt;
 use crate::search::{Finding, Search};
-use crate::{Context, Message, Result, loops, simp};
+use crate::{Context, Message, Result, simp};
 
 /// The claims that invariants from one side can show.
 struct Part {
@@ -19,8 +19,6 @@ struct Part {
     synthesizer: Synthesizer,
     /// Invariants that the kernel has yet to see.
     found: Option<TermMap<Term>>,
-    /// Whether the upper invariant is to serve as a lower one too.
-    is_exact: bool,
 }
 
 impl Part {
@@ -32,22 +30,7 @@ impl Part {
             synthesizer: Synthesizer::new(&system, claims),
             system,
             found: None,
-            is_exact: false,
         })
-    }
-
-    /// For lower bounds that no bounded invariant gives: if they are tight, an upper invariant that
-    /// meets them is the loop's value wherever that matters.
-    fn exact(system: Rc<System>, lower_bounds: &[Obligation]) -> Option<Self> {
-        let [only] = system.loops.as_slice() else { return None };
-        if only.mode != Mode::Wp || !loops::has_linear_body(&only.term.args()[0]) {
-            return None;
-        }
-        let turned = lower_bounds.iter().filter(|claim| !claim.is_strict);
-        let turned =
-            turned.map(|claim| Obligation::new(&claim.condition, &claim.more, &claim.less));
-        let claims: Vec<_> = system.claims.iter().cloned().chain(turned).collect();
-        Self::new(system, &claims).map(|part| Self { is_exact: true, ..part })
     }
 }
 
@@ -89,10 +72,8 @@ impl Synthesis {
             let lower = system
                 .for_lower_bounds(context)?
                 .and_then(|lower| Part::new(Rc::new(lower), &others));
-            match lower {
-                Some(lower) => parts.push_back(lower),
-                None => return Ok(Part::exact(system, &others).into_iter().collect()),
-            }
+            let Some(lower) = lower else { return Ok(VecDeque::new()) };
+            parts.push_back(lower);
         }
         Ok(parts)
     }
@@ -117,13 +98,12 @@ impl Synthesis {
             self.parts = Some(self.parts(context)?);
         }
         let parts = self.parts.get_or_insert_default();
-        while let Some(Part { system, synthesizer, found, is_exact }) = parts.front_mut() {
+        while let Some(Part { system, synthesizer, found }) = parts.front_mut() {
             if found.is_none() {
                 *found = synthesizer.run(system, context.budget())?;
             }
             let Some(invariants) = found else { return Ok(None) };
-            let certify = if *is_exact { certify::from_both_sides } else { certify::by_invariants };
-            let (bounds, method) = certify(system, invariants, context)?;
+            let (bounds, method) = certify::by_invariants(system, invariants, context)?;
             self.method = method;
             self.first_invariants.push(invariants[&system.loops[0].unknown].clone());
             self.bounds.extend(bounds);

@@ -6,9 +6,9 @@ use super::claim::{Obligation, obligations};
 use super::range::ceiling;
 use super::space::{Space, displaced, is_value_symbol, subterms};
 use crate::error::attempt;
-use crate::loops::Side;
+use crate::loops::{Side, has_linear_body};
 use crate::simp::normal_form;
-use crate::{Context, Error, Result, health};
+use crate::{Context, Error, Result, health, terms};
 
 /// Each copy of a loop under another post counts, and branching code can make many.
 const MAX_LOOPS: usize = 24;
@@ -220,6 +220,12 @@ impl System {
             .collect()
     }
 
+    /// Whether `tick` adds to the value of a loop.
+    pub fn has_cost(&self) -> bool {
+        let strict = self.loops.iter().filter(|each| each.mode == Mode::Wp);
+        terms::subterms(strict.map(|each| &each.term)).iter().any(|part| *part.op() == Op::Tick)
+    }
+
     /// Whether all that the loops do can be evaluated in a concrete state.
     pub fn is_runnable(&self) -> bool {
         let zeros: TermMap<Term> =
@@ -228,14 +234,16 @@ impl System {
         terms.all(|term| is_concrete(&term.instantiate(&zeros).simplified()))
     }
 
-    /// The system for bounding wp from below, by a bounded invariant of a loop that ends almost surely.
+    /// The system for bounding wp from below, by an invariant that the method `invariant` may accept.
     pub fn for_lower_bounds(&self, context: &Context) -> Result<Option<Self>> {
         let [Loop { term, mode: Mode::Wp, exit, .. }] = self.loops.as_slice() else {
             return Ok(None);
         };
         let is_ordinary =
             || attempt(health::judgment(&Op::Ordinary.of([&term.args()[0].args()[1]]), context));
-        if ceiling(exit).is_none() || is_ordinary()?.is_none() {
+        if !has_linear_body(&term.args()[0])
+            && (ceiling(exit).is_none() || is_ordinary()?.is_none())
+        {
             return Ok(None);
         }
         let mut system = self.clone();

@@ -64,7 +64,7 @@ pub(super) fn lower_bound(value: &Term, hints: &Hints, prover: &Prover) -> Resul
 }
 
 /// An invariant says nothing from above where it is ∞, and nothing from below where it is 0.
-pub(crate) fn where_finite(invariant: &Term) -> Term {
+fn where_finite(invariant: &Term) -> Term {
     invariant.map(&mut |part| match part.op() {
         Op::Infinity => Some(part.store().number(0)),
         _ => (!part.is_pointwise()).then(|| part.clone()),

@@ -22,7 +22,6 @@ use crate::simp::{self, Outcome};
 use crate::terms;
 use crate::{Context, Error, Message, Progress, Result, derived, states};
 pub(crate) use induction::{Side, claim_while_running, claimed_bound};
-pub(crate) use invariant::where_finite;
 use obligation::Prover;
 pub(crate) use unbounded::has_linear_body;
 pub(crate) use unrolling::refute as refute_by_unrolling;
