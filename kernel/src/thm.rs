@@ -144,11 +144,10 @@ impl Inference {
     /// Checks that `premise` proves exactly `expected`.
     pub fn expect(&self, premise: &Thm, expected: Term, needs: &'static str) -> Result<()> {
         let found = premise.conclusion().clone();
-        if found == expected {
-            Ok(())
-        } else {
-            Err(self.refuse(needs, Detail::Mismatch { expected, found }))
+        if found != expected {
+            return Err(self.refuse(needs, Detail::Mismatch { expected, found }));
         }
+        Ok(())
     }
 
     /// Checks that `term` is a real number that does not read the state.

@@ -4,6 +4,8 @@ use std::collections::BTreeMap;
 
 use crate::{Defect, MAX_BITS, MAX_WIDTH, Op, Rational, Store, Term};
 
+const MAX_DEGREE: usize = 2_000;
+
 /// A polynomial whose indeterminates are the terms that are no numeral, sum or product.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Polynomial {
@@ -39,13 +41,13 @@ impl Polynomial {
                 args.iter().try_for_each(|arg| self.add_term(factor, arg, fuel))?
             }
             (Op::Mul, [_, rest], Some(number)) => self.add_term(&(factor * number), rest, fuel)?,
-            (Op::Mul, args, _) => {
+            (Op::Mul, args, _) if !is_monomial(args) => {
                 let mut product = Self::from(Rational::ONE);
                 for arg in args {
                     let mut next = Self::from(Rational::ZERO);
                     next.add_term(&Rational::ONE, arg, fuel)?;
+                    *fuel = fuel.saturating_sub(product.size().saturating_mul(1 + next.size()));
                     product = product.times(&next)?;
-                    *fuel = fuel.saturating_sub(product.monomials.len());
                 }
                 self.add(factor, &product);
             }
@@ -69,9 +71,15 @@ impl Polynomial {
         }
     }
 
+    /// The number of monomials, with more for a high degree or a long coefficient.
+    fn size(&self) -> usize {
+        let length = |number: &Rational| number.bits() as usize / 1024;
+        self.monomials.iter().map(|(m, factor)| 1 + m.args().len() / 16 + length(factor)).sum()
+    }
+
     /// The product.
     pub fn times(&self, other: &Self) -> Result<Self, Defect> {
-        if self.monomials.len().saturating_mul(other.monomials.len()) > MAX_WIDTH {
+        if self.size().saturating_mul(other.size()) > MAX_WIDTH {
             return Err(Defect::TooWide);
         }
         let mut product = Self::from(Rational::ZERO);
@@ -98,8 +106,12 @@ impl Polynomial {
     }
 }
 
+fn is_monomial(factors: &[Term]) -> bool {
+    let expands = |factor: &Term| matches!(factor.op(), Op::Number(_) | Op::Add | Op::Mul);
+    matches!(factors.len(), 2..=MAX_DEGREE) && factors.is_sorted() && !factors.iter().any(expands)
+}
+
 fn monomial_product(left: &Term, right: &Term) -> Result<Term, Defect> {
-    const MAX_DEGREE: usize = 2_000;
     let factors =
         |term: &Term| if *term.op() == Op::Mul { term.args().to_vec() } else { vec![term.clone()] };
     let mut factors = [factors(left), factors(right)].concat();

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::atomic::Ordering::Relaxed;
 
-use crate::{Constraint, Defect, Op, Polynomial, Rational, Relation, Term, TermMap};
+use crate::{Constraint, Defect, MAX_WIDTH, Op, Polynomial, Rational, Relation, Term, TermMap};
 
 impl Term {
     /// A term with the same value in every state: constants folded, sums and products multiplied out,
@@ -11,11 +11,12 @@ impl Term {
     ///
     /// It does not look inside programs, calls, transformers or judgments.
     pub fn simplified(&self) -> Term {
-        normal(self, &mut TermMap::default())
+        normal(self, &mut TermMap::default(), &mut 0)
     }
 }
 
-fn normal(term: &Term, done: &mut TermMap<Term>) -> Term {
+/// `work` counts what the long products so far have cost, of which one term can have many.
+fn normal(term: &Term, done: &mut TermMap<Term>, work: &mut usize) -> Term {
     if term.args().is_empty() || term.normal_flag().load(Relaxed) {
         return term.clone();
     }
@@ -23,30 +24,35 @@ fn normal(term: &Term, done: &mut TermMap<Term>) -> Term {
         return result.clone();
     }
     let result = match (term.op(), term.args()) {
+        _ if *work > 100 * MAX_WIDTH => term.store().leaf(Op::Invalid(Defect::TooWide)),
         (Op::At, [inner, update]) => {
             let pushed = inner.after(update);
             match pushed.as_op(&Op::At) {
                 Some([inner, update]) => {
-                    inner.behind_update(update.assigned().map(|(x, e)| (x, normal(&e, done))))
+                    inner.behind_update(update.assigned().map(|(x, e)| (x, normal(&e, done, work))))
                 }
-                None => normal(&pushed, done),
+                None => normal(&pushed, done, work),
             }
         }
         (Op::Let, [local, value, body]) => {
-            let pushed = body.bind(local, &normal(value, done));
+            let pushed = body.bind(local, &normal(value, done, work));
             let is_stuck = *pushed.op() == Op::Let && pushed.args().last() == Some(body);
-            if is_stuck { pushed } else { normal(&pushed, done) }
+            if is_stuck { pushed } else { normal(&pushed, done, work) }
         }
         _ if !term.is_pointwise() => term.clone(),
-        (Op::In, [member, set]) => normal(&member.membership(set), done),
-        (Op::If, [c, a, b]) => match normal(c, done) {
-            c if matches!(c.op(), Op::Bool(_)) => {
-                normal(if *c.op() == Op::Bool(true) { a } else { b }, done)
-            }
-            c => reduce(&c.select(&normal(a, done), &normal(b, done))),
+        (Op::In, [member, set]) => normal(&member.membership(set), done, work),
+        (Op::If, [c, a, b]) => match normal(c, done, work) {
+            c if *c.op() == Op::Bool(true) => normal(a, done, work),
+            c if *c.op() == Op::Bool(false) => normal(b, done, work),
+            c => reduce(&c.select(&normal(a, done, work), &normal(b, done, work))),
         },
-        (_, args) => reduce(&term.with_args(args.iter().map(|arg| normal(arg, done)).collect())),
+        (_, args) => {
+            reduce(&term.with_args(args.iter().map(|arg| normal(arg, done, work)).collect()))
+        }
     };
+    if *term.op() == Op::Mul && *result.op() == Op::Add {
+        *work += term.args().len().saturating_sub(2).pow(2) * result.args().len();
+    }
     if result == *term {
         term.normal_flag().store(true, Relaxed);
     }

@@ -31,11 +31,8 @@ impl Machine {
             (Op::Floor, [a]) => value(a)?.floor(),
             (Op::Mod, [a, b]) => value(a)?.modulo(&value(b)?),
             (Op::If, [c, a, b]) => {
-                if value(c)?.sign().is_ne() {
-                    value(a)?
-                } else {
-                    value(b)?
-                }
+                let branch = if value(c)?.sign().is_ne() { a } else { b };
+                value(branch)?
             }
             (Op::Eq, [a, b]) => truth(value(a)? == value(b)?),
             (Op::Le, [a, b]) => truth(value(a)? <= value(b)?),

@@ -102,15 +102,13 @@ impl Machine {
 
     /// A new param to stand for a local, and its slot.
     fn fresh(&mut self, local: &Term, ty: Type) -> (Term, usize) {
+        let param = |name: &str| local.store().leaf(Op::Param(Symbol::new(name, ty)));
         let mut name = format!("#{}", self.slots.len());
-        loop {
-            let param = local.store().leaf(Op::Param(Symbol::new(&name, ty)));
-            if !self.slots.contains_key(&param) {
-                self.bound_names.push(param.clone());
-                return (param.clone(), self.slot(&param));
-            }
+        while self.slots.contains_key(&param(&name)) {
             name.push('#');
         }
+        self.bound_names.push(param(&name));
+        (param(&name), self.slot(&param(&name)))
     }
 
     /// Adds the instructions for `program`, followed by `next`, which computes `post`.

@@ -29,14 +29,12 @@ impl Value {
 
     /// `self + weight * other`, for a positive weight.
     fn plus(self, weight: &Rational, other: Value) -> Result<Self> {
-        Ok(match (self, other) {
-            (Finite(a), Finite(b)) if b.bits().max(a.bits()) > MAX_BITS => {
-                return Err("smaller numbers");
-            }
-            (Finite(a), Finite(b)) => Finite(&a + &(weight * &b)),
-            (Infinity, _) | (_, Infinity) => Infinity,
-            _ => MinusInfinity,
-        })
+        match (self, other) {
+            (Finite(a), Finite(b)) if b.bits().max(a.bits()) > MAX_BITS => Err("smaller numbers"),
+            (Finite(a), Finite(b)) => Ok(Finite(&a + &(weight * &b))),
+            (Infinity, _) | (_, Infinity) => Ok(Infinity),
+            _ => Ok(MinusInfinity),
+        }
     }
 }
 

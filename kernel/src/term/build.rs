@@ -132,11 +132,8 @@ impl Term {
 
     /// `max(0, self)`, or the number itself if its shape shows it non-negative.
     pub fn clamped(&self) -> Term {
-        if self.is_nonnegative() {
-            self.clone()
-        } else {
-            Op::Max.of([&self.store().number(0), self])
-        }
+        let store = self.store();
+        if self.is_nonnegative() { self.clone() } else { Op::Max.of([&store.number(0), self]) }
     }
 
     /// What this symbol holds once it is given `value`: 0 for an infinity, then rounded down and

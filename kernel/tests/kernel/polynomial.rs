@@ -31,6 +31,38 @@ fn the_number_of_monomials_is_limited() {
 }
 
 #[test]
+fn a_high_degree_or_a_long_coefficient_counts_as_more_monomials() {
+    let many = sum_of_variables("b", MAX_WIDTH / 100);
+    let long = |bits: u64| store().number(BigInt::from(1) << (bits - 1)).times(&term("x"));
+    for (within, beyond) in
+        [(power(&term("x"), 1_599), power(&term("x"), 1_600)), (long(102_399), long(102_400))]
+    {
+        assert!(Polynomial::of(&within).unwrap().times(&many).is_ok());
+        assert_eq!(Polynomial::of(&beyond).unwrap().times(&many), Err(Defect::TooWide));
+    }
+}
+
+#[test]
+fn the_long_products_of_one_term_share_a_limit() {
+    let product = |offset: i64| {
+        let scale = vec![store().number(1); 1_000].into_iter();
+        store().join(Op::Mul, scale.chain([term("x").plus(&store().number(offset))]))
+    };
+    let least = |count: i64| store().join(Op::Min, (1..=count).map(product)).simplified();
+    assert_eq!(least(5), term("(+ x 1)"));
+    assert_eq!(*least(7).op(), Op::Invalid(Defect::TooWide));
+}
+
+#[test]
+fn a_monomial_is_the_same_in_any_order_and_grouping() {
+    let of = |text: &str| Polynomial::of(&term(text)).unwrap();
+    for text in ["(* x y r)", "(* r y x)", "(* y x r)", "(* x (* y r))", "(* (* x y r))"] {
+        assert_eq!(of(text), of("(* 1 x r y)"), "{text}");
+    }
+    assert_eq!(of("(* x)"), of("x"));
+}
+
+#[test]
 fn nested_factors_are_limited() {
     let large = store().number(BigInt::from(1) << (MAX_BITS - 1));
     let scaled = large.times(&term("x"));
