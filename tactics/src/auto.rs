@@ -5,7 +5,7 @@ use pgcl_kernel::{Op, Term, Thm};
 use crate::error::attempt;
 use crate::introduce::introduce;
 use crate::loops::{self, Hints, LoopMethod};
-use crate::search::{Finding, Search};
+use crate::search::{Finding, Search, Share};
 use crate::simp::{self, Outcome};
 use crate::{Context, Error, Message, Result, Stop, bounds, derived, finite, pvcg, refute, terms};
 
@@ -111,7 +111,13 @@ fn has_loop(goal: &Term) -> bool {
 /// The searches that may settle the goal, in the order of their turns.
 fn searches(goal: &Term, context: &Context) -> Vec<Box<dyn Search>> {
     let from = |method: fn(&Term, &Context) -> Result<Finding>| {
-        Box::new(Restarting { goal: goal.clone(), method }) as Box<dyn Search>
+        Box::new(Restarting { goal: goal.clone(), method, share: Share::Even }) as Box<dyn Search>
+    };
+    // A `while` has searches of its own that get further than unfolding it does.
+    let has_while = terms::subterms([goal]).iter().any(|part| *part.op() == Op::While);
+    let unfolding = |method| {
+        let share = if has_while { Share::Slight } else { Share::Even };
+        Box::new(Restarting { goal: goal.clone(), method, share }) as Box<dyn Search>
     };
     let has_loop = has_loop(goal);
     let mut searches = Vec::new();
@@ -124,12 +130,13 @@ fn searches(goal: &Term, context: &Context) -> Vec<Box<dyn Search>> {
         searches.push(from(by_rules));
     }
     let exploration = Box::new(finite::Exploration::new(goal));
-    searches.push(from(by_unfolding));
+    searches.push(unfolding(by_unfolding));
     searches.insert(searches.len() - usize::from(has_loop), exploration);
     if has_loop {
         searches.push(from(by_induction));
         searches.extend(bounds::searches(goal));
-        searches.extend([by_guarded_induction, by_invariant, by_unrolling].map(from));
+        searches.extend([by_guarded_induction, by_invariant].map(from));
+        searches.push(unfolding(by_unrolling));
     }
     searches
 }
@@ -140,7 +147,8 @@ fn take_turns(mut searches: Vec<Box<dyn Search>>, context: &Context) -> Result<F
     while !searches.is_empty() {
         let mut index = 0;
         while index < searches.len() {
-            let turn = if searches.len() == 1 { u64::MAX } else { steps };
+            let share = if steps == FIRST_TURN { steps } else { searches[index].share().of(steps) };
+            let turn = if searches.len() == 1 { u64::MAX } else { share };
             match context.budget.turn(turn, || searches[index].resume(context)) {
                 Ok(None) => {
                     index += 1;
@@ -175,11 +183,16 @@ fn stopped(stop: Stop, searches: &[Box<dyn Search>]) -> Error {
 struct Restarting {
     goal: Term,
     method: fn(&Term, &Context) -> Result<Finding>,
+    share: Share,
 }
 
 impl Search for Restarting {
     fn resume(&mut self, context: &Context) -> Result<Finding> {
         (self.method)(&self.goal, context)
+    }
+
+    fn share(&self) -> Share {
+        self.share
     }
 }
 

@@ -68,6 +68,15 @@ impl Budget {
         self.limit.set(self.limit.get().map(|limit| limit.max(wanted)));
     }
 
+    /// As [`Budget::prolong`], for `work` alone.
+    pub(crate) fn prolong_for<T>(&self, steps: u64, work: impl FnOnce() -> T) -> T {
+        let limit = self.limit.get();
+        self.prolong(steps);
+        let result = work();
+        self.limit.set(limit);
+        result
+    }
+
     /// Gives `search` a turn of at most `steps`. There is no result if it needed more.
     pub fn turn<T>(
         &self,

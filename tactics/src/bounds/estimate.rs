@@ -3,17 +3,23 @@
 use std::cmp::Reverse;
 use std::collections::{BinaryHeap, HashMap};
 
+use std::hash::BuildHasherDefault;
+
 use num_traits::ToPrimitive;
-use pgcl_kernel::{Mode, Rational};
+use pgcl_kernel::{Mode, Rational, TermHasher};
 
 use super::claim::Obligation;
 use super::outcome::{Outcome, Part, Visit};
 use super::range::ceiling;
 use super::system::System;
+use crate::finite::Horizon;
 use crate::{Budget, Result};
 
 /// Runs that are less likely than this make no difference in floating point.
 const NEGLIGIBLE: f64 = 1e-22;
+
+/// Estimates closer to the bound than this, relative to it, are left to exact arithmetic.
+const PRECISION: f64 = 1e-13;
 
 /// How an obligation looks in one state.
 #[derive(Clone, Copy)]
@@ -24,6 +30,41 @@ pub(super) struct Estimate {
     pub scale: f64,
     /// Whether more states would not change the estimate.
     pub is_final: bool,
+}
+
+impl Estimate {
+    pub fn seems_to_fail(&self) -> bool {
+        self.excess > PRECISION * self.scale
+    }
+
+    pub fn may_fail(&self) -> bool {
+        self.excess >= -PRECISION * self.scale
+    }
+}
+
+/// The states that runs came to and were not followed from.
+pub(super) struct Unvisited(Vec<Visit>);
+
+impl Unvisited {
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    pub fn horizon(&self, system: &System) -> Horizon {
+        let mut horizon = Horizon::default();
+        for (index, each) in system.loops.iter().enumerate() {
+            let symbols = &system.space.symbols;
+            let is_variable = |slot: &usize| each.is_live[*slot] && symbols[*slot].reads_state();
+            let slots: Vec<usize> = (0..symbols.len()).filter(is_variable).collect();
+            let values =
+                |visit: &Visit| slots.iter().map(|&slot| visit.state[slot].clone()).collect();
+            horizon.add(
+                slots.iter().map(|&slot| symbols[slot].clone()).collect(),
+                self.0.iter().filter(|visit| visit.index == index).map(values),
+            );
+        }
+        horizon
+    }
 }
 
 enum Summand {
@@ -46,7 +87,7 @@ struct Node {
 struct Explorer<'a> {
     system: &'a System,
     nodes: Vec<Node>,
-    indices: HashMap<Visit, usize>,
+    indices: HashMap<Visit, usize, BuildHasherDefault<TermHasher>>,
     /// The nodes not yet run, by the bits of their mass, which order as the mass does.
     frontier: BinaryHeap<(u64, Reverse<usize>)>,
     /// What a wlp counts as where the run is cut off.
@@ -64,6 +105,20 @@ fn float(number: &Rational) -> f64 {
     numerator / denominator
 }
 
+/// Calls `visit` with each node of a sum and its share of the mass.
+fn for_each_node(sum: &[(f64, Summand)], mass: f64, visit: &mut impl FnMut(usize, f64)) {
+    for (weight, summand) in sum {
+        let mass = mass * weight.abs();
+        match summand {
+            Summand::Constant => {}
+            Summand::Node(index) => visit(*index, mass),
+            Summand::Least(options) | Summand::Greatest(options) => {
+                options.iter().for_each(|option| for_each_node(option, mass, visit))
+            }
+        }
+    }
+}
+
 /// Runs the loops from a state through at most `size` of the likeliest states. Elsewhere wp counts
 /// as 0 and wlp as the post's bound.
 pub(super) fn estimate(
@@ -72,22 +127,27 @@ pub(super) fn estimate(
     state: &[Rational],
     size: usize,
     budget: &Budget,
-) -> Result<Estimate> {
+) -> Result<(Estimate, Unvisited)> {
     let liberal = ceiling(&system.loops[0].exit).map_or(f64::INFINITY, |cap| float(&cap));
     let mut explorer = Explorer {
         system,
         nodes: Vec::new(),
-        indices: HashMap::new(),
+        indices: HashMap::default(),
         frontier: BinaryHeap::new(),
         liberal,
     };
     let less = explorer.sum(system.outcome(&obligation.less, state, budget)?, 1.0);
     let more = explorer.sum(system.outcome(&obligation.more, state, budget)?, 1.0);
     let (order, is_complete) = explorer.explore(size, budget)?;
-    let has_settled = explorer.iterate(&order, budget)?;
+    let has_settled = explorer.iterate(&explorer.successors_first(&order), budget)?;
     let (less, more) = (explorer.value(&less), explorer.value(&more));
     let excess = if less == more { 0.0 } else { less - more };
-    Ok(Estimate { excess, scale: less.abs().min(more.abs()), is_final: has_settled && is_complete })
+    let (scale, is_final) = (less.abs().min(more.abs()), has_settled && is_complete);
+    let unvisited = explorer.nodes.into_iter().filter(|node| node.round.is_none());
+    Ok((
+        Estimate { excess, scale, is_final },
+        Unvisited(unvisited.map(|node| node.visit).collect()),
+    ))
 }
 
 impl Explorer<'_> {
@@ -155,7 +215,9 @@ impl Explorer<'_> {
             if self.nodes[index].mass > 0.0 {
                 let (mass, round) =
                     (std::mem::take(&mut self.nodes[index].mass), self.nodes[index].round.take());
-                round.iter().for_each(|round| self.pass_on(round, mass));
+                for_each_node(round.as_deref().unwrap_or_default(), mass, &mut |next, mass| {
+                    self.nodes[next].mass = (self.nodes[next].mass + mass).min(1.0);
+                });
                 self.nodes[index].round = round;
             }
         }
@@ -165,27 +227,29 @@ impl Explorer<'_> {
         Ok(self.nodes.iter().map(|node| node.mass).sum())
     }
 
-    fn pass_on(&mut self, sum: &Sum, mass: f64) {
-        for (weight, summand) in sum {
-            let mass = mass * weight.abs();
-            match summand {
-                Summand::Constant => {}
-                Summand::Node(index) => {
-                    self.nodes[*index].mass = (self.nodes[*index].mass + mass).min(1.0)
-                }
-                Summand::Least(options) | Summand::Greatest(options) => {
-                    options.iter().for_each(|option| self.pass_on(option, mass))
-                }
+    /// The nodes that were run, each after those that it leads to as far as cycles allow.
+    fn successors_first(&self, order: &[usize]) -> Vec<usize> {
+        let (mut sorted, mut is_seen) = (Vec::new(), vec![false; self.nodes.len()]);
+        let mut pending: Vec<_> = order.iter().rev().map(|&index| (index, false)).collect();
+        while let Some((index, is_done)) = pending.pop() {
+            if is_done {
+                sorted.push(index);
+            } else if let Some(round) = &self.nodes[index].round
+                && !std::mem::replace(&mut is_seen[index], true)
+            {
+                pending.push((index, true));
+                for_each_node(round, 1.0, &mut |next, _| pending.push((next, false)));
             }
         }
+        sorted
     }
 
     /// Improves the values in sweeps, and tells whether they stopped changing.
     fn iterate(&mut self, order: &[usize], budget: &Budget) -> Result<bool> {
         for _ in 0..if order.len() < 100 { 2000 } else { 200 } {
-            budget.spend(1 + order.len() as u64 / 64)?;
+            budget.spend(1 + order.len() as u64 / 32)?;
             let mut has_changed = false;
-            for &index in order.iter().rev() {
+            for &index in order {
                 let node = &self.nodes[index];
                 let value = node.round.as_ref().map_or(node.value, |round| self.value(round));
                 has_changed |= (value - node.value).abs() > 1e-15 * value;

@@ -16,12 +16,14 @@ use crate::error::attempt;
 use crate::introduce::introduce;
 use crate::loops::loops_in;
 use crate::normalize::{Direction, Normalizer, race};
-use crate::search::{Finding, Search};
+use crate::search::{Finding, Search, Share};
 use crate::simp::{self, normal_form};
 use crate::{Context, Error, Message, Result};
 
 /// The greatest k that the search tries on its own.
 const MAX_K: usize = 100;
+/// Beyond this k, an invariant is far more likely to be found first.
+const DEEP_K: usize = 12;
 /// After this many cases small ranges are no longer split, and after twice as many nothing is.
 const MAX_CASES: usize = 64;
 
@@ -222,6 +224,10 @@ impl Search for KInduction {
             }
             None => Finding::Exhausted(self.progress()),
         })
+    }
+
+    fn share(&self) -> Share {
+        if self.k() > DEEP_K { Share::Slight } else { Share::Half }
     }
 
     fn progress(&self) -> Option<Message> {

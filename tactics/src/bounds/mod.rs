@@ -11,6 +11,7 @@ mod certify;
 mod chain;
 mod claim;
 mod cone;
+mod counters;
 mod estimate;
 mod guesses;
 mod k_induction;

@@ -1,29 +1,37 @@
 //! A state in which a claim might fail, and what is known about it so far.
 
-use pgcl_kernel::{Thm, rules};
+use std::rc::Rc;
 
-use super::estimate::{Estimate, estimate};
+use pgcl_kernel::{Rational, Thm, rules};
+
+use super::certify;
+use super::estimate::{Estimate, Unvisited, estimate};
 use super::space::State;
 use super::synthesizer::Synthesizer;
 use super::system::System;
-use super::{certify, witness};
+use super::witness::{self, Runs};
 use crate::error::attempt;
 use crate::search::Finding;
 use crate::terms::split_update;
 use crate::{Context, Result};
 
-/// Estimates closer to the bound than this, relative to it, are left to exact arithmetic.
-const PRECISION: f64 = 1e-13;
+/// A table also has entries inside a loop's body, and for the states in which the loop ends.
+const STATES_PER_VISIT: usize = 32;
 
 pub(super) struct Probe {
     pub claim: usize,
     pub state: State,
     estimate: Estimate,
-    /// The most states that an estimate has been allowed, and that a table has.
+    /// Whether the estimate came from all the states that can be reached.
+    is_finite: bool,
+    /// The most states that an estimate has been allowed, a table of the likeliest and one of the nearest.
     estimated: usize,
+    followed: usize,
     tabulated: usize,
     /// Whether longer runs from it seem not worth their cost.
     pub is_shelved: bool,
+    /// Whether it is one of [`Seeds::extremes`](super::seeds::Seeds::extremes).
+    pub is_extreme: bool,
     /// Whether the states around it have been added.
     pub is_climbed: bool,
     /// The search for an invariant that contradicts the claim here.
@@ -37,12 +45,24 @@ impl Probe {
             claim,
             state,
             estimate,
+            is_finite: false,
             estimated: 0,
+            followed: 0,
             tabulated: 0,
             is_shelved: false,
+            is_extreme: false,
             is_climbed: false,
             synthesizer: None,
         }
+    }
+
+    pub fn forget_estimate(&mut self) {
+        *self = Self { is_extreme: self.is_extreme, ..Self::new(self.claim, self.state.clone()) };
+    }
+
+    /// How far the state is from the origin.
+    pub fn distance(&self) -> Rational {
+        self.state.iter().fold(Rational::ZERO, |sum, value| &sum + &value.abs())
     }
 
     pub fn excess(&self) -> f64 {
@@ -59,26 +79,19 @@ impl Probe {
     }
 
     pub fn seems_to_fail(&self) -> bool {
-        self.excess() > PRECISION * self.estimate.scale
+        self.estimate.seems_to_fail()
     }
 
     pub fn may_fail(&self) -> bool {
-        self.excess() >= -PRECISION * self.estimate.scale
+        self.estimate.may_fail()
     }
 
     /// Estimates again, from runs through `size` states.
     pub fn update(&mut self, system: &System, size: usize, context: &Context) -> Result<()> {
         if self.estimated < size && self.is_running() {
-            let found = attempt(estimate(
-                system,
-                &system.claims[self.claim],
-                &self.state,
-                size,
-                context.budget(),
-            ))?;
-            let found = found
-                .filter(|found| !found.excess.is_nan())
-                .unwrap_or(Estimate { is_final: true, ..self.estimate });
+            let found = self.run(system, size, context)?;
+            self.is_finite = found.as_ref().is_some_and(|(_, unvisited)| unvisited.is_empty());
+            let found = found.map_or(Estimate { is_final: true, ..self.estimate }, |found| found.0);
             let gain = (found.excess - self.excess()).abs();
             self.is_shelved = 0.0 < gain && gain < 0.01 * -found.excess;
             (self.estimate, self.estimated) = (found, size);
@@ -86,12 +99,48 @@ impl Probe {
         Ok(())
     }
 
+    fn run(
+        &self,
+        system: &System,
+        size: usize,
+        context: &Context,
+    ) -> Result<Option<(Estimate, Unvisited)>> {
+        let claim = &system.claims[self.claim];
+        let found = attempt(estimate(system, claim, &self.state, size, context.budget()))?;
+        Ok(found.filter(|(found, _)| !found.excess.is_nan()))
+    }
+
     fn finding(&self, system: &System, facts: Vec<Thm>) -> Finding {
         Finding::False { values: system.space.values(&self.state), facts }
     }
 
-    /// Refutes the claim here by the runs through some states, unless as many have been tried.
-    pub fn by_running(
+    /// Refutes the claim here by its likeliest runs, through more and more states up to a limit.
+    pub fn by_likely_runs(
+        &mut self,
+        system: &System,
+        limit: usize,
+        context: &Context,
+    ) -> Result<Option<Finding>> {
+        while self.followed < limit {
+            let size = (2 * self.followed).max(self.estimated.min(limit));
+            let Some((found, unvisited)) = self.run(system, size, context)? else { break };
+            if found.seems_to_fail() {
+                let horizon = Rc::new(unvisited.horizon(system));
+                let runs = Runs::Tabulated(STATES_PER_VISIT * size, horizon);
+                let finding = self.by_runs(system, &runs, context)?;
+                self.followed = limit;
+                return Ok(finding);
+            }
+            self.followed = size;
+            if found.is_final {
+                (self.estimate, self.followed) = (found, usize::MAX);
+            }
+        }
+        Ok(None)
+    }
+
+    /// Refutes the claim here by the runs through the nearest states, unless as many have been tried.
+    pub fn by_short_runs(
         &mut self,
         system: &System,
         size: usize,
@@ -100,10 +149,20 @@ impl Probe {
         if self.tabulated >= size {
             return Ok(None);
         }
-        let facts =
-            witness::by_running(system, &system.claims[self.claim], &self.state, size, context)?;
-        self.tabulated = size;
-        Ok(facts.map(|facts| self.finding(system, facts)))
+        let mut finding = self.by_runs(system, &Runs::Tabulated(size, Rc::default()), context)?;
+        let is_settled = self.is_finite && !self.seems_to_fail();
+        if finding.is_none() && !is_settled {
+            let unroll = || self.by_runs(system, &Runs::Unrolled(2 * size.isqrt()), context);
+            finding = context.budget().turn(8 * size as u64, unroll)?.flatten();
+        }
+        self.tabulated = if is_settled { usize::MAX } else { size };
+        Ok(finding)
+    }
+
+    fn by_runs(&self, system: &System, runs: &Runs, context: &Context) -> Result<Option<Finding>> {
+        let claim = &system.claims[self.claim];
+        let facts = attempt(witness::by_running(system, claim, &self.state, runs, context))?;
+        Ok(facts.flatten().map(|facts| self.finding(system, facts)))
     }
 
     /// Refutes the claim here by invariants, if some more steps find them. The system's invariants

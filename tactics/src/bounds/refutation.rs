@@ -1,12 +1,14 @@
 //! The search for a state in which a claim about loops is false.
 
+use std::cell::OnceCell;
 use std::rc::Rc;
 
 use super::probe::Probe;
+use super::seeds::Seeds;
 use super::space::State;
 use super::system::System;
-use super::{Shared, seeds};
-use crate::search::{Finding, Search};
+use super::{Shared, counters, seeds};
+use crate::search::{Finding, Search, Share};
 use crate::{Context, Message, Result};
 
 /// How many states the runs of the first round may visit. Each round has four times as many.
@@ -19,10 +21,14 @@ const MAX_SEEDS: usize = 128;
 const UNROLLINGS: [usize; ROUNDS] = [0, 1, 2, 3, 4, 6, 8, 12];
 const CLIMBS: [usize; ROUNDS] = [0, 6, 6, 4, 3, 2, 2, 1];
 const SURVIVORS: [usize; ROUNDS] = [48, 16, 8, 4, 3, 2, 2, 0];
+/// How many probes beyond a corner go on whatever their rank.
+const EXTREME_SURVIVORS: usize = 2;
 /// From this round on, runs cost too much to try every small change of a state.
 const FIRST_COSTLY_ROUND: usize = 2;
 /// A table takes the nearest states and not the likeliest, so it needs more than an estimate.
 const TABLE_FACTOR: usize = 8;
+/// With how many counts a state is expected to be reached.
+const COUNTS: usize = 128;
 
 /// How far the current round has come.
 #[derive(Default)]
@@ -31,36 +37,44 @@ struct Progress {
     climbs: usize,
     tables: usize,
     syntheses: usize,
+    /// Whether an estimate says that the claim fails, and runs have yet to show it.
+    is_confirming: bool,
 }
 
 /// Runs the loops from more and more promising states for longer and longer.
 pub(super) struct Refutation {
     shared: Rc<Shared>,
+    without_counters: OnceCell<Option<System>>,
     probes: Vec<Probe>,
-
     round: usize,
     done: Progress,
 }
 
 impl Refutation {
     pub fn new(shared: Rc<Shared>) -> Self {
-        Self { shared, probes: Vec::new(), round: 0, done: Progress::default() }
+        let (without_counters, probes, round, done) = Default::default();
+        Self { shared, without_counters, probes, round, done }
     }
 
     fn size(&self) -> usize {
         FIRST_SIZE << (2 * self.round)
     }
 
+    /// The place of the probe for a state, unless the claim says nothing there.
+    fn place(&mut self, system: &System, claim: usize, state: State) -> Option<usize> {
+        let known = self.probes.iter().position(|it| it.claim == claim && it.state == state);
+        let place = known.or_else(|| {
+            system.holds(&system.claims[claim].condition, &state).ok().filter(|holds| *holds)?;
+            self.probes.push(Probe::new(claim, state));
+            Some(self.probes.len() - 1)
+        })?;
+        self.probes[place].is_shelved = false;
+        Some(place)
+    }
+
     fn add(&mut self, system: &System, claim: usize, states: impl IntoIterator<Item = State>) {
         for state in states {
-            match self.probes.iter_mut().find(|probe| probe.claim == claim && probe.state == state)
-            {
-                Some(known) => known.is_shelved = false,
-                None if system.holds(&system.claims[claim].condition, &state).unwrap_or(false) => {
-                    self.probes.push(Probe::new(claim, state))
-                }
-                None => {}
-            }
+            self.place(system, claim, state);
         }
     }
 
@@ -70,12 +84,12 @@ impl Refutation {
             let failing = budget.turn(allowance, || {
                 seeds::by_unrolling(system, claim, UNROLLINGS[self.round], budget)
             })?;
-            let open = match self.round {
+            let Seeds { extremes, others: open } = match self.round {
                 0 => seeds::by_cells(system, claim, 0, budget)?,
                 1 | 2 => budget
                     .turn(allowance, || seeds::by_cells(system, claim, self.round, budget))?
                     .unwrap_or_default(),
-                _ => Vec::new(),
+                _ => Seeds::default(),
             };
             let is_new = |state: &State| {
                 self.probes
@@ -85,24 +99,64 @@ impl Refutation {
             let open: Vec<State> =
                 open.into_iter().filter(is_new).take(MAX_SEEDS >> self.round).collect();
             self.add(system, self.done.seeded_claims, failing.flatten().into_iter().chain(open));
+            if self.round == 0 {
+                self.add(system, self.done.seeded_claims, extremes.iter().cloned());
+                self.probes
+                    .iter_mut()
+                    .for_each(|probe| probe.is_extreme |= extremes.contains(&probe.state));
+            }
             self.done.seeded_claims += 1;
         }
         Ok(())
     }
 
+    /// Brings a probe's estimate up to date, and tells whether runs seem to refute its claim.
+    fn update(&mut self, system: &System, place: usize, context: &Context) -> Result<bool> {
+        let (size, probe) = (self.size(), &mut self.probes[place]);
+        let is_for_runs = system.suits_induction(&system.claims[probe.claim]);
+        let guide = self.without_counters.get_or_init(|| counters::as_costs(system));
+        probe.update(guide.as_ref().filter(|_| is_for_runs).unwrap_or(system), size, context)?;
+        Ok(is_for_runs && probe.seems_to_fail())
+    }
+
+    fn has_counters(&self) -> bool {
+        self.without_counters.get().is_some_and(Option::is_some)
+    }
+
+    /// A cost shows before a run ends, but a count only after. So a state with shorter runs that
+    /// fails too is easier to confirm.
+    fn shortened(&mut self, system: &System, place: usize, context: &Context) -> Result<usize> {
+        let Probe { claim, ref state, .. } = self.probes[place];
+        if self.has_counters() && !self.probes[place].is_final() {
+            for state in seeds::halvings(system, state) {
+                if let Some(nearer) = self.place(system, claim, state)
+                    && self.update(system, nearer, context)?
+                {
+                    return self.shortened(system, nearer, context);
+                }
+            }
+        }
+        Ok(place)
+    }
+
     /// Brings the estimates up to date, and tries the first few that show a failure.
     fn probe(&mut self, system: &System, context: &Context) -> Result<Option<Finding>> {
-        let size = self.size();
-        for probe in &mut self.probes {
-            probe.update(system, size, context)?;
-            if probe.seems_to_fail()
-                && system.suits_induction(&system.claims[probe.claim])
-                && self.done.tables < 2
-            {
-                if let Some(finding) = probe.by_running(system, TABLE_FACTOR * size, context)? {
+        for place in 0..self.probes.len() {
+            if self.update(system, place, context)? && self.done.tables < 2 {
+                self.done.is_confirming = true;
+                let place = self.shortened(system, place, context)?;
+                let limit = if self.has_counters() { COUNTS * self.size() } else { self.size() };
+                let limit = limit.min(FIRST_SIZE << (2 * ROUNDS));
+                if let Some(finding) = self.probes[place].by_likely_runs(system, limit, context)? {
                     return Ok(Some(finding));
                 }
-                self.done.tables += 1;
+                (self.done.tables, self.done.is_confirming) = (self.done.tables + 1, false);
+                // The runs may not end, and then their counts are worth nothing.
+                if self.has_counters() {
+                    self.without_counters = None.into();
+                    self.probes.iter_mut().for_each(Probe::forget_estimate);
+                    return self.probe(system, context);
+                }
             }
         }
         self.probes.sort_by(|a, b| b.excess().total_cmp(&a.excess()));
@@ -127,7 +181,8 @@ impl Refutation {
         probe.is_climbed = true;
         let (claim, only_outwards) =
             (probe.claim, self.round >= FIRST_COSTLY_ROUND && !probe.is_final());
-        let neighbours = seeds::neighbours(system, &probe.state, only_outwards);
+        let neighbours =
+            seeds::neighbours(system, &system.claims[claim], &probe.state, only_outwards);
         self.add(system, claim, neighbours);
         true
     }
@@ -138,15 +193,16 @@ impl Refutation {
         let is_close = |probe: &&mut Probe| {
             system.suits_induction(&system.claims[probe.claim]) && probe.may_fail()
         };
-        for probe in self
-            .probes
-            .iter_mut()
-            .filter(is_close)
-            .filter(|probe| is_due || probe.seems_to_fail())
-            .take(2)
-        {
+        let close = self.probes.iter_mut().filter(is_close);
+        let mut chosen: Vec<_> = close.filter(|probe| is_due || probe.seems_to_fail()).collect();
+        // Where there can be no table, only short runs can be unrolled.
+        let failing = (0..chosen.len()).filter(|&place| chosen[place].seems_to_fail());
+        if let Some(nearest) = failing.min_by_key(|&place| chosen[place].distance()) {
+            chosen[..=nearest].rotate_right(1);
+        }
+        for probe in chosen.into_iter().take(2) {
             let size = if probe.seems_to_fail() { TABLE_FACTOR * size } else { size };
-            if let Some(finding) = probe.by_running(system, size, context)? {
+            if let Some(finding) = probe.by_short_runs(system, size, context)? {
                 return Ok(Some(finding));
             }
         }
@@ -168,7 +224,12 @@ impl Refutation {
         chosen.sort_by_key(|(_, probe)| {
             (!probe.is_final(), probe.state.iter().map(|value| value.bits()).sum::<u64>())
         });
-        for (system, probe) in chosen.into_iter().take(3).skip(self.done.syntheses) {
+        // Far out, the runs so far fall shortest of a bound, and say least about it.
+        let furthest = chosen.iter().rposition(|(_, probe)| probe.excess().is_finite());
+        if let Some(furthest) = furthest.filter(|&place| place > 2) {
+            chosen.swap(3, furthest);
+        }
+        for (system, probe) in chosen.into_iter().take(4).skip(self.done.syntheses) {
             if let Some(finding) = probe.by_invariants(system, steps, context)? {
                 return Ok(Some(finding));
             }
@@ -204,12 +265,19 @@ impl Search for Refutation {
                 return Ok(finding);
             }
             let running = self.probes.iter_mut().filter(|probe| probe.is_running());
-            running.skip(SURVIVORS[self.round]).for_each(|probe| probe.is_shelved = true);
+            let (extremes, others): (Vec<_>, Vec<_>) =
+                running.skip(SURVIVORS[self.round]).partition(|probe| probe.is_extreme);
+            let dropped = extremes.into_iter().skip(EXTREME_SURVIVORS).chain(others);
+            dropped.for_each(|probe| probe.is_shelved = true);
             // With longer runs, a neighbour that looked worse may be better.
             self.probes.iter_mut().for_each(|probe| probe.is_climbed &= probe.is_final());
             (self.round, self.done) = (self.round + 1, Progress::default());
         }
         Ok(Finding::Exhausted(self.progress()))
+    }
+
+    fn share(&self) -> Share {
+        if self.done.is_confirming { Share::Most } else { Share::Double }
     }
 
     fn progress(&self) -> Option<Message> {

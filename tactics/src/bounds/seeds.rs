@@ -1,18 +1,21 @@
 //! States from which a claim is most likely to fail.
 
-use pgcl_kernel::{Mode, Op, Rational, Term, TermMap};
+use pgcl_kernel::{Mode, Op, Rational, Term, TermMap, Type, rules};
 
 use super::affine::moved;
 use super::cell::Cell;
 use super::claim::Obligation;
 use super::range::ceiling;
 use super::space::{State, subterms};
-use super::system::System;
+use super::system::{System, is_concrete};
 use crate::arith::{Satisfiability, satisfy};
+use crate::terms::sides;
 use crate::{Budget, Result};
 
 const MAX_CELLS: usize = 12;
 const MAX_CORNERS: usize = 8;
+/// How far beyond a corner a seed lies, along all unbounded directions at once.
+const OUTWARD_STEP: i64 = 8;
 /// Unrolled terms with more parts than this are not given to the solver.
 const MAX_UNROLLED: usize = 1500;
 
@@ -61,21 +64,28 @@ pub(super) fn by_unrolling(
     })
 }
 
+#[derive(Default)]
+pub(super) struct Seeds {
+    /// Just beyond a corner. A bound that is linear fails there first, though short runs may not show it.
+    pub extremes: Vec<State>,
+    pub others: Vec<State>,
+}
+
 /// The corners of the cells in which some rounds leave the claim open, and states further out in them.
 pub(super) fn by_cells(
     system: &System,
     claim: &Obligation,
     rounds: usize,
     budget: &Budget,
-) -> Result<Vec<State>> {
+) -> Result<Seeds> {
     let favours_claim = system.suits_induction(claim);
     let Some(values) =
         unrolled(system, rounds, |mode| (mode == Mode::Wp) == favours_claim, budget)?
     else {
-        return Ok(Vec::new());
+        return Ok(Seeds::default());
     };
     let (space, worst) = (&system.space, claim.instantiate(&values));
-    let (mut conditions, mut cells) = (worst.violation(), Vec::new());
+    let (mut conditions, mut cells, mut extremes) = (worst.violation(), Vec::new(), Vec::new());
     for _ in 0..MAX_CELLS {
         let Satisfiability::Model(model) = satisfy(&conditions, budget)? else { break };
         let state = space.state(&model);
@@ -102,6 +112,9 @@ pub(super) fn by_cells(
         for direction in &frame.directions {
             points.extend([1, 4, 1000].map(|distance| moved(&centre, &distance.into(), direction)));
         }
+        let beyond =
+            |corner: &Vec<Rational>| space.nearest(&moved(corner, &OUTWARD_STEP.into(), &outwards));
+        extremes.extend(frame.corners.iter().take(MAX_CORNERS).map(beyond));
         points.insert(0, state.clone());
         cells.push(points);
     }
@@ -116,11 +129,16 @@ pub(super) fn by_cells(
             }
         }
     }
-    Ok(seeds)
+    Ok(Seeds { extremes, others: seeds })
 }
 
 /// The states one move away, for climbing towards a counterexample.
-pub(super) fn neighbours(system: &System, state: &State, only_outwards: bool) -> Vec<State> {
+pub(super) fn neighbours(
+    system: &System,
+    claim: &Obligation,
+    state: &State,
+    only_outwards: bool,
+) -> Vec<State> {
     let (two, space) = (Rational::from(2), &system.space);
     let mut points = vec![state.iter().map(|value| value * &two).collect::<State>()];
     let is_read = |slot: usize| {
@@ -130,6 +148,7 @@ pub(super) fn neighbours(system: &System, state: &State, only_outwards: bool) ->
     };
     for (slot, value) in state.iter().enumerate().filter(|(slot, _)| is_read(*slot)) {
         let further = if value.sign().is_eq() { Rational::ONE } else { value * &two };
+        let further = within_claim(system, claim, state, slot, further);
         let nearer = [Rational::ZERO, value / &two, value + &Rational::ONE, value - &Rational::ONE];
         for changed in [further].into_iter().chain(nearer.into_iter().filter(|_| !only_outwards)) {
             let mut point = state.clone();
@@ -138,4 +157,52 @@ pub(super) fn neighbours(system: &System, state: &State, only_outwards: bool) ->
         }
     }
     points.iter().map(|point| space.nearest(point)).filter(|point| point != state).collect()
+}
+
+/// The state with all its values halved, and with each.
+pub(super) fn halvings(system: &System, state: &State) -> Vec<State> {
+    let halved = |only: Option<usize>| {
+        let half = |(slot, value): (usize, &Rational)| match system.space.type_of(slot) {
+            Type::Nat | Type::Int | Type::Real if only.is_none_or(|only| only == slot) => {
+                let size = (&value.abs() / &2.into()).floor();
+                if value.sign().is_lt() { -&size } else { size }
+            }
+            _ => value.clone(),
+        };
+        state.iter().enumerate().map(half).collect::<State>()
+    };
+    let points = [None].into_iter().chain((0..state.len()).map(Some)).map(halved);
+    points.filter(|point| point != state).collect()
+}
+
+/// The value for a slot that is nearest to `target` and at which the claim still says something.
+fn within_claim(
+    system: &System,
+    claim: &Obligation,
+    state: &State,
+    slot: usize,
+    target: Rational,
+) -> Rational {
+    let is_silent = claim.more.equals(&system.store.leaf(Op::Infinity));
+    let is_silent = rules::split_infinity(&is_silent).ok().filter(|_| is_concrete(&claim.more));
+    let speaks = |value: &Rational| {
+        let mut point = state.clone();
+        point[slot] = value.clone();
+        let holds = |condition: &Term| system.holds(condition, &point).unwrap_or(false);
+        holds(&claim.condition)
+            && !is_silent.as_ref().is_some_and(|it| holds(sides(it.conclusion()).1))
+    };
+    let (mut inside, mut outside) = (state[slot].clone(), target);
+    if speaks(&outside) {
+        return outside;
+    }
+    while (&outside - &inside).abs() > Rational::ONE {
+        let middle = (&(&inside + &outside) / &2.into()).floor();
+        if middle == inside || middle == outside {
+            break;
+        }
+        let end = if speaks(&middle) { &mut inside } else { &mut outside };
+        *end = middle;
+    }
+    inside
 }

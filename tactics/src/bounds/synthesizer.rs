@@ -1,7 +1,5 @@
 //! The search for invariants that give some claims, one template after another.
 
-use std::collections::VecDeque;
-
 use pgcl_kernel::{Term, TermMap};
 
 use super::attempt::Attempt;
@@ -15,17 +13,32 @@ use super::template::Shape;
 use crate::error::attempt;
 use crate::{Budget, Result};
 
-/// The steps that a template gets before the later ones have their first go, and the most in one go.
+/// The steps of a template's first go, and the most in one go.
 const FIRST_ALLOWANCE: u64 = 50_000;
 const LAST_ALLOWANCE: u64 = 4_000_000;
+
+/// An attempt under way.
+struct Entry {
+    attempt: Attempt,
+    /// How many templates come before it.
+    rank: u64,
+    /// The steps that it gets next.
+    steps: u64,
+}
+
+impl Entry {
+    /// The cheapest goes next, so a coarse template has a longer go before a fine one has its first.
+    fn price(&self) -> u64 {
+        self.steps * (4 + self.rank)
+    }
+}
 
 /// Looks for invariants that give some claims.
 pub(super) struct Synthesizer {
     claims: Vec<Obligation>,
     samples: Samples,
-    /// The attempts under way, each with the steps that it gets next.
-    queue: VecDeque<(Attempt, u64)>,
-    /// The shapes that have had a place in the queue, and in how many batches they came.
+    entries: Vec<Entry>,
+    /// The shapes that have had an entry, and in how many batches they came.
     scheduled: Vec<Vec<Shape>>,
     batches: usize,
     /// How many templates have been given up.
@@ -35,26 +48,21 @@ pub(super) struct Synthesizer {
 impl Synthesizer {
     pub fn new(system: &System, claims: Vec<Obligation>) -> Self {
         let samples = Samples::new(system, claims.clone());
-        Self {
-            claims,
-            samples,
-            queue: VecDeque::new(),
-            scheduled: Vec::new(),
-            batches: 0,
-            failed: 0,
-        }
+        Self { claims, samples, entries: Vec::new(), scheduled: Vec::new(), batches: 0, failed: 0 }
     }
 
     /// An invariant for each loop's unknown, if some template has them. It can be called again.
     pub fn run(&mut self, system: &System, budget: &Budget) -> Result<Option<TermMap<Term>>> {
         loop {
-            if self.batches < 2
-                && self.queue.front().is_none_or(|(_, steps)| *steps > FIRST_ALLOWANCE)
-            {
+            if self.batches < 2 && self.entries.iter().all(|entry| entry.steps > FIRST_ALLOWANCE) {
                 self.schedule_batch(system, budget)?;
                 continue;
             }
-            let Some((current, steps)) = self.queue.front_mut() else { return Ok(None) };
+            let places = 0..self.entries.len();
+            let Some(place) = places.min_by_key(|&place| self.entries[place].price()) else {
+                return Ok(None);
+            };
+            let Entry { attempt: current, steps, .. } = &mut self.entries[place];
             let outcome =
                 budget.turn(*steps, || attempt(current.run(system, &mut self.samples, budget)))?;
             match outcome {
@@ -66,26 +74,21 @@ impl Synthesizer {
                     let invariants = system.completed(inside);
                     return readable::invariants(system, invariants, budget).map(Some);
                 }
-                None if *steps < LAST_ALLOWANCE => {
-                    *steps *= 3;
-                    self.queue.rotate_left(1);
-                }
+                None if *steps < LAST_ALLOWANCE => *steps *= 3,
                 _ => {
-                    self.queue.pop_front();
+                    self.entries.remove(place);
                     self.failed += 1;
                 }
             }
         }
     }
 
-    /// Puts the next templates at the front of the queue.
     fn schedule_batch(&mut self, system: &System, budget: &Budget) -> Result<()> {
-        let mut place = 0;
         for shapes in schedule(system, &self.claims, self.batches == 0, budget)? {
             if !self.scheduled.contains(&shapes) {
-                self.scheduled.push(shapes.clone());
-                self.queue.insert(place, (Attempt::new(shapes), FIRST_ALLOWANCE));
-                place += 1;
+                let (attempt, rank) = (Attempt::new(shapes.clone()), self.scheduled.len() as u64);
+                self.entries.push(Entry { attempt, rank, steps: FIRST_ALLOWANCE });
+                self.scheduled.push(shapes);
             }
         }
         self.batches += 1;

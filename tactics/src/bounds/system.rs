@@ -164,7 +164,7 @@ impl System {
         self.cap = Some(cap);
     }
 
-    fn find_live_slots(&mut self) {
+    pub fn find_live_slots(&mut self) {
         let assumed = self.space.slots_in(&self.assumptions);
         for each in &mut self.loops {
             each.is_live = (0..self.space.len()).map(|slot| assumed.contains(&slot)).collect();

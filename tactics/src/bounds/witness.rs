@@ -1,11 +1,13 @@
 //! Theorems that show a claim false in one state, from the runs that end soon.
 
+use std::rc::Rc;
+
 use pgcl_kernel::{Bound, Mode, Op, Rational, Term, TermMap, Thm, rules};
 
 use super::claim::Obligation;
 use super::system::{System, loop_parts};
 use crate::derived::by_arithmetic;
-use crate::error::attempt;
+use crate::finite::Horizon;
 use crate::normalize::{Direction, Normalizer};
 use crate::terms::{self, sides, split_update};
 use crate::{Context, Error, Result, finite};
@@ -13,12 +15,20 @@ use crate::{Context, Error, Result, finite};
 /// A theorem about a loop in one state, and the constant by which it bounds the loop there.
 type Partial = (Thm, Term);
 
-/// Bounds on a claim's loops that make it false in a state, from runs through about `size` states.
+/// Which runs to follow.
+pub(super) enum Runs {
+    /// Those through this many states, the nearest first, and not past the horizon.
+    Tabulated(usize, Rc<Horizon>),
+    /// Those of this many rounds. That is slower, but rounds nothing and takes primitives and monads.
+    Unrolled(usize),
+}
+
+/// Bounds on a claim's loops that make it false in a state, if these runs give them.
 pub(super) fn by_running(
     system: &System,
     claim: &Obligation,
     state: &[Rational],
-    size: usize,
+    runs: &Runs,
     context: &Context,
 ) -> Result<Option<Vec<Thm>>> {
     let (variables, params): (Vec<_>, Vec<_>) =
@@ -28,26 +38,24 @@ pub(super) fn by_running(
     let here = |term: &Term| term.after(&update).instantiate(&params).simplified();
     let loops: TermMap<Term> =
         system.loops.iter().map(|each| (each.unknown.clone(), each.term.clone())).collect();
-    let refuting = |bound: &dyn Fn(&Term) -> Result<Partial>| -> Result<Option<Vec<Thm>>> {
-        let (mut facts, mut values) = (Vec::new(), TermMap::default());
-        for (atom, _) in claim.leanings() {
-            let (fact, value) = bound(&here(&atom.instantiate(&loops)))?;
-            facts.push(fact);
-            values.insert(atom.clone(), value);
-        }
-        let comparison = here(&claim.comparison().map(&mut |part| values.get(part).cloned()));
-        Ok((*comparison.op() == Op::Bool(false)).then_some(facts))
-    };
-    if let Some(facts) = attempt(refuting(&|atom| tabulated(atom, size, context)))?.flatten() {
-        return Ok(Some(facts));
+    let (mut facts, mut values) = (Vec::new(), TermMap::default());
+    for (atom, _) in claim.leanings() {
+        let started = here(&atom.instantiate(&loops));
+        let (fact, value) = match runs {
+            Runs::Tabulated(size, horizon) => {
+                tabulated(&started, (*size, horizon.clone()), context)?
+            }
+            Runs::Unrolled(rounds) => unrolled(&started, *rounds, context)?,
+        };
+        facts.push(fact);
+        values.insert(atom.clone(), value);
     }
-    // Unrolling is slower, but it rounds nothing and takes primitives and monads too.
-    let unroll = || attempt(refuting(&|atom| unrolled(atom, size.isqrt() * 2, context)));
-    Ok(context.budget().turn(8 * size as u64, unroll)?.flatten().flatten())
+    let comparison = here(&claim.comparison().map(&mut |part| values.get(part).cloned()));
+    Ok((*comparison.op() == Op::Bool(false)).then_some(facts))
 }
 
 /// A bound from a table of the states nearest to the start.
-fn tabulated(atom: &Term, size: usize, context: &Context) -> Result<Partial> {
+fn tabulated(atom: &Term, limits: (usize, Rc<Horizon>), context: &Context) -> Result<Partial> {
     let (term, update) = split_update(atom);
     let start: Vec<_> = update
         .iter()
@@ -55,11 +63,11 @@ fn tabulated(atom: &Term, size: usize, context: &Context) -> Result<Partial> {
         .map(|[x, value]| (x.clone(), value.clone()))
         .collect();
     let is_wp = *term.op() == Op::Wp(Mode::Wp);
-    let bound = finite::partial_bound(
+    let bound = finite::bound_within(
         term,
         if is_wp { Bound::Lower } else { Bound::Upper },
         &start,
-        size,
+        limits,
         context,
     )?;
     let (low, high) = sides(sides(bound.conclusion()).1);

@@ -5,6 +5,7 @@ use pgcl_kernel::{Instruction, MAX_BITS, Machine, Mode, Rational, Term};
 use super::cuts::{Layout, Reads};
 use super::found::{Found, State};
 use super::graph::Value;
+use super::horizon::Horizon;
 use crate::{Budget, Error, Result};
 
 /// The most steps that one run may take, which is less than the kernel allows.
@@ -51,7 +52,12 @@ impl<'m> Explorer<'m> {
 
     /// Expands the starts, and then more nodes while there are any and `wants_more` says so.
     /// After any error but the end of the budget, what was found is of no use.
-    pub fn run(&mut self, budget: &Budget, wants_more: impl Fn(&Found) -> bool) -> Result<()> {
+    pub fn run(
+        &mut self,
+        horizon: &Horizon,
+        budget: &Budget,
+        wants_more: impl Fn(&Found) -> bool,
+    ) -> Result<()> {
         loop {
             let node = self.found.graph.expanded();
             let is_start = node < self.found.starts.len();
@@ -68,6 +74,10 @@ impl<'m> Explorer<'m> {
                 self.enter(self.machine.start)?
             } else {
                 let instruction = self.found.load(node, &mut self.state);
+                if self.is_at(horizon, instruction) {
+                    self.turn_back();
+                    continue;
+                }
                 self.offer_cap(instruction);
                 self.advance(instruction)?
             };
@@ -78,6 +88,23 @@ impl<'m> Explorer<'m> {
                 (self.found.key_bytes - bytes) / 512 + (self.found.graph.size() - size) / 8;
             budget.spend(1 + (FUEL - self.fuel) / FUEL_PER_STEP + growth as u64)?;
         }
+    }
+
+    fn is_at(&self, horizon: &Horizon, instruction: usize) -> bool {
+        let value = |variable: &Term| {
+            let slot = self.machine.slots.get(variable);
+            self.state[*slot.filter(|slot| self.layout.live[instruction][**slot])?].clone()
+        };
+        matches!(self.machine.instructions[instruction], Instruction::Loop(..))
+            && horizon.contains(value)
+    }
+
+    /// Gives the node the value that the kernel assumes for a state without an entry.
+    fn turn_back(&mut self) {
+        let value = self.found.caps.get(&self.machine.post).cloned().unwrap_or(Rational::ZERO);
+        self.found.graph.push_choice(Some(value), true, &mut Vec::new());
+        self.found.graph.finish_node();
+        self.found.has_met_horizon = true;
     }
 
     /// Under wlp no loop is worth more than the bound of its post, as if the demon could take that.

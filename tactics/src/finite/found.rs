@@ -38,6 +38,7 @@ pub(super) struct Found {
     /// The instruction and row of each node after the starts.
     places: Vec<(u32, u32)>,
     pub key_bytes: usize,
+    pub has_met_horizon: bool,
     /// For wlp, the posts other than the last under which a run loops or aborts.
     pub inner_posts: BTreeSet<Term>,
 }
@@ -57,6 +58,7 @@ impl Found {
             rows: rows.collect(),
             places: Vec::new(),
             key_bytes: 0,
+            has_met_horizon: false,
             inner_posts: BTreeSet::new(),
         }
     }

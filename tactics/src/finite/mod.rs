@@ -8,6 +8,7 @@ mod cuts;
 mod explore;
 mod found;
 mod graph;
+mod horizon;
 mod judge;
 mod meter;
 mod question;
@@ -22,6 +23,7 @@ use std::rc::Rc;
 use pgcl_kernel::{Bound, Mode, Op, Rational, Term, Thm, rules};
 
 use crate::{Context, Error, Message, Result, derived, error, terms};
+pub(crate) use horizon::Horizon;
 pub(crate) use search::Exploration;
 use starts::Starts;
 use subject::Subject;
@@ -81,12 +83,29 @@ pub(crate) fn partial_bound(
     max_states: usize,
     context: &Context,
 ) -> Result<Thm> {
+    bound_within(term, side, start, (max_states, Rc::default()), context)
+}
+
+/// As [`partial_bound`], without the states past a horizon. With one, the bound has to be a lower one
+/// on wp or an upper one on wlp.
+pub(crate) fn bound_within(
+    term: &Term,
+    side: Bound,
+    start: &[(Term, Term)],
+    (max_states, horizon): (usize, Rc<Horizon>),
+    context: &Context,
+) -> Result<Thm> {
     let context = &context.unfolding();
     let (mut subject, condition) = subject(term, start, context)?;
+    subject.stop_at(horizon);
     subject.explore(max_states, context)?;
-    if !subject.estimate(side, Effort::Quick, context)? {
-        subject.estimate(side, Effort::Rounded(solve::FLOAT_BITS), context)?;
-    }
+    // The turn of whoever asks is not to last longer than the solving does.
+    context.budget.prolong_for(0, || {
+        Ok::<_, Error>(
+            subject.estimate(side, Effort::Quick, context)?
+                || subject.estimate(side, Effort::Rounded(solve::FLOAT_BITS), context)?,
+        )
+    })?;
     let bound = subject.value(side, 0).ok_or_else(|| Error::Failed(attempt::obstacle(&subject)))?;
     conclude(&subject, &condition.implies(&relate(side, &bound, term)), context)
 }

@@ -6,6 +6,7 @@ use std::rc::Rc;
 use pgcl_kernel::{Bound, Mode, Op, Term, Thm};
 
 use super::caps::{self, Cap, cap_of};
+use super::horizon::Horizon;
 use super::starts::Starts;
 use super::tabulation::{Compiled, Draft, Effort, Tabulation, relate};
 use crate::error::attempt;
@@ -51,6 +52,10 @@ impl Subject {
 
     pub fn term(&self) -> &Term {
         &self.compiled.term
+    }
+
+    pub fn stop_at(&mut self, horizon: Rc<Horizon>) {
+        self.own.iter_mut().for_each(|own| own.horizon = horizon.clone());
     }
 
     pub fn explore(&mut self, max_states: usize, context: &Context) -> Result<()> {

@@ -11,6 +11,7 @@ use super::cuts::Layout;
 use super::explore::Explorer;
 use super::found::Found;
 use super::graph::Value;
+use super::horizon::Horizon;
 use super::meter::{Failure, Meter};
 use super::solve::{self, Request};
 use super::starts::{Start, Starts, equations};
@@ -83,6 +84,7 @@ pub(super) struct Tabulation {
     pub cap: Option<Cap>,
     /// The bounds of the inner posts that have been tried.
     pub inner_caps: BTreeMap<Term, Option<Cap>>,
+    pub horizon: Rc<Horizon>,
     found: Found,
     /// The starts as conditions.
     starts: Vec<Term>,
@@ -109,6 +111,7 @@ impl Tabulation {
             compiled,
             cap,
             inner_caps: BTreeMap::new(),
+            horizon: Rc::default(),
             found,
         }
     }
@@ -117,7 +120,7 @@ impl Tabulation {
     pub fn explore(&mut self, max_states: usize, budget: &Budget) -> Result<()> {
         let Compiled { machine, layout, .. } = &*self.compiled;
         let wants_more = |found: &Found| found.states() < max_states && found.bytes() < MAX_BYTES;
-        Explorer::new(machine, layout, &mut self.found).run(budget, wants_more)
+        Explorer::new(machine, layout, &mut self.found).run(&self.horizon, budget, wants_more)
     }
 
     pub fn states(&self) -> usize {
@@ -125,7 +128,7 @@ impl Tabulation {
     }
 
     pub fn is_complete(&self) -> bool {
-        self.found.graph.is_complete()
+        self.found.graph.is_complete() && !self.found.has_met_horizon
     }
 
     pub fn is_full(&self) -> bool {
@@ -162,7 +165,7 @@ impl Tabulation {
     /// A table of a kind that it offers, unless that takes more effort.
     pub fn draft(&self, bound: Bound, effort: Effort, budget: &Budget) -> Result<Option<Draft>> {
         let size = self.found.graph.size() as u64;
-        let (quick, patient) = (size + 2_000, 10 * size + 1_000_000);
+        let (quick, patient) = (size + 2_000, size + (9 * size).min(2_000_000) + 1_000_000);
         let (limit, precision) = match effort {
             Effort::Quick => (quick, None),
             Effort::Patient => (patient, None),
@@ -170,13 +173,15 @@ impl Tabulation {
             Effort::Rounded(bits) => (u64::MAX, Some(bits)),
         };
         // Solving starts afresh with each turn, so it gets a fair chance in this one.
-        budget.prolong(if self.is_complete() { patient } else { quick });
+        if self.is_complete() {
+            budget.prolong(patient);
+        }
         let meter = Meter::new(budget, limit);
         // The kernel needs some room to add the numbers up.
         let max_bits = if effort == Effort::Quick { SHORT_BITS } else { MAX_BITS / 2 };
         let request =
             Request { max_bits, bound, cap: self.cap.as_ref().map(|cap| &cap.number), precision };
-        match solve::solve(&self.found.graph, request, &meter) {
+        match budget.prolong_for(quick, || solve::solve(&self.found.graph, request, &meter)) {
             Ok(entries) => Ok(Some(Draft { bound, entries })),
             Err(Failure::Stopped(stop)) => Err(stop.into()),
             Err(Failure::TooLarge | Failure::Singular) => Ok(None),
