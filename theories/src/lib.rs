@@ -9,6 +9,7 @@ mod limits;
 mod print;
 mod session;
 mod source;
+mod subterms;
 mod syntax;
 pub mod trace;
 

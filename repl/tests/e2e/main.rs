@@ -6,6 +6,7 @@ mod dialogues;
 mod imports;
 mod input;
 mod messages;
+mod params;
 mod proofs;
 mod support;
 #[cfg(unix)]

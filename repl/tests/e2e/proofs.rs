@@ -123,17 +123,6 @@ fn an_assumption_does_not_leak_out_of_its_lemma() {
 }
 
 #[test]
-fn a_counterexample_meets_every_connected_condition() {
-    let text = "param a : nat  param b : nat where 4 < b and b < a
-        lemma follows: 5 < a by auto
-        lemma too_much: 6 < a by auto";
-    let lines = check(text, &["--json"]).json();
-    assert_eq!(lines[0]["status"], "proved");
-    assert_eq!(lines[0]["statement"], "assumes (4 < b and b < a) shows 5 < a");
-    assert_eq!(lines[1]["counterexample"], json!({ "a": "6", "b": "5" }));
-}
-
-#[test]
 fn definitions_unfold_at_any_arguments() {
     let text = "program put(n : nat) { x := n }
         lemma it: wp({put(2); put(x + 1)}, x) = 3 unfolding put_def by simp

@@ -114,15 +114,11 @@ impl Scope {
                 return Err(Diagnostic::at(expr.span, "a `where` cannot read the state")
                     .with_help("a param never changes; put this in the claim, before `==>`"));
             }
-            if elaborator.checker.proves(&condition.not(), &elaborator.trail) {
-                return Err(Diagnostic::at(expr.span, "no value meets this condition")
-                    .with_note("it would make every claim about the param true"));
-            }
             Ok(condition)
         })?;
-        for name in names {
-            self.conditions.insert_mut(self.qualify(&name.text).into(), condition.clone());
-        }
+        let owners: Vec<Term> =
+            names.iter().filter_map(|it| self.lookup(&it.text)).cloned().collect();
+        self.conditions.add(&owners, &condition, source, expr.span);
         Ok(())
     }
 

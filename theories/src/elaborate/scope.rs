@@ -2,11 +2,12 @@
 
 use std::sync::Arc;
 
-use pgcl_kernel::{Op, Store, Symbol, Term, TermSet, Type};
-use rpds::RedBlackTreeMapSync;
+use pgcl_kernel::{Op, Store, Symbol, Term, Type};
 
 use super::Namespace;
+use super::conditions::Conditions;
 use super::wellformed::Obligation;
+use crate::diagnostic::Result;
 
 /// The declarations that a theory can see at some point. Cloning it takes constant time.
 #[derive(Clone)]
@@ -14,8 +15,7 @@ pub(crate) struct Scope {
     store: Store,
     theory: Arc<str>,
     pub(super) names: Namespace<Meaning>,
-    /// The `where` of each param that has one, by its full name.
-    pub(super) conditions: RedBlackTreeMapSync<Arc<str>, Term>,
+    pub(crate) conditions: Conditions,
 }
 
 #[derive(Clone)]
@@ -68,9 +68,12 @@ impl Scope {
     /// Makes visible what `other`, a scope over the same store, can see.
     pub(crate) fn import(&mut self, other: &Scope) {
         self.names.import(&other.names);
-        for (name, condition) in &other.conditions {
-            self.conditions.insert_mut(name.clone(), condition.clone());
-        }
+        self.conditions.import(&other.conditions);
+    }
+
+    /// Fails if the `where` conditions declared or imported so far contradict each other.
+    pub(crate) fn check_conditions(&mut self) -> Result<()> {
+        self.conditions.check()
     }
 
     /// The variable, param, opaque name or [`Op::Define`] that a short or full name stands for.
@@ -100,29 +103,8 @@ impl Scope {
         }
     }
 
-    /// The `where` of each param that the terms mention, also through definitions and through
-    /// other such conditions. Each comes once, in the order in which they are met.
+    /// The `where` conditions that a claim about these terms may assume.
     pub(crate) fn hypotheses<'a>(&'a self, terms: impl IntoIterator<Item = &'a Term>) -> Vec<Term> {
-        if self.conditions.is_empty() {
-            return Vec::new();
-        }
-        let mut pending: Vec<&Term> = terms.into_iter().collect();
-        pending.reverse();
-        let (mut seen, mut listed) = (TermSet::default(), TermSet::default());
-        let mut hypotheses = Vec::new();
-        while let Some(term) = pending.pop() {
-            if !seen.insert(term.clone()) {
-                continue;
-            }
-            pending.extend(term.args().iter().rev());
-            if let Op::Param(symbol) = term.op()
-                && let Some(condition) = self.conditions.get(&symbol.name)
-                && listed.insert(condition.clone())
-            {
-                hypotheses.push(condition.clone());
-                pending.push(condition);
-            }
-        }
-        hypotheses
+        self.conditions.of(terms)
     }
 }

@@ -11,6 +11,7 @@ use super::outline::{Action, PlannedStep};
 use super::plan::{ASSUMPTIONS, CALCULATION, MethodPlan, THIS};
 use super::realize::{Locals, Realizer, failed};
 use super::statement::Statement;
+use super::witness;
 
 /// Cloning it is cheap, which is how a step that fails leaves the proof as it was.
 #[derive(Clone)]
@@ -50,6 +51,16 @@ enum Role {
 pub(super) struct Setback {
     pub(super) error: Error,
     pub(super) goals: Vec<Term>,
+}
+
+impl Setback {
+    /// Whether another try is pointless: the budget has ended, or the lemma itself is false.
+    fn is_final(&self, statement: &Statement) -> bool {
+        match &self.error {
+            Error::Refuted(refutation) => refutation.claim == statement.claim,
+            error => matches!(error, Error::Stopped(_)),
+        }
+    }
 }
 
 impl Level {
@@ -100,9 +111,29 @@ impl Attempt {
         step: &PlannedStep,
         budget: &Budget,
     ) -> std::result::Result<Self, Setback> {
+        let setback = match self.after_assuming(step, &step.assumptions, budget) {
+            Ok(next) => return Ok(next),
+            Err(setback) => setback,
+        };
+        // A fact about another param needs its `where`, which the end of the proof has to get rid of.
+        let mut borrowed = self.sources.hypotheses();
+        let conditions = &self.statement.scope.conditions;
+        borrowed.retain(|it| conditions.contains(it) && !step.assumptions.contains(it));
+        if borrowed.is_empty() || setback.is_final(&self.statement) {
+            return Err(setback);
+        }
+        self.after_assuming(step, &[&step.assumptions[..], &borrowed].concat(), budget)
+    }
+
+    fn after_assuming(
+        &self,
+        step: &PlannedStep,
+        assumptions: &[Term],
+        budget: &Budget,
+    ) -> std::result::Result<Self, Setback> {
         let mut next = self.clone();
         let (store, rules) = (self.statement.scope.store(), &self.sources.rules);
-        let outcome = Context::new(store, budget, &step.assumptions, rules).and_then(|context| {
+        let outcome = Context::new(store, budget, assumptions, rules).and_then(|context| {
             budget.spend(1)?;
             next.perform(&step.action, &context)?;
             context.notes().into_iter().for_each(|note| next.found.push_front_mut(note));
@@ -172,6 +203,7 @@ impl Attempt {
                 (error, _) => error,
             })?;
         let Some(outer) = self.outer.peek().cloned() else {
+            let theorem = witness::eliminate(&theorem, &self.statement, context.budget())?;
             self.check_against_statement(&theorem)?;
             self.theorem = Some(theorem);
             return Ok(());
@@ -190,15 +222,19 @@ impl Attempt {
 
     /// The tactics are not trusted to have proved what was asked, from what was granted.
     fn check_against_statement(&self, theorem: &Thm) -> Result<()> {
-        let Statement { claim, assumptions, conditions, .. } = &*self.statement;
+        let Statement { claim, assumptions, scope, .. } = &*self.statement;
         if theorem.conclusion() != claim {
             return Err(Error::failed(
                 "the proof shows {} and not the claim",
                 [theorem.conclusion()],
             ));
         }
-        let is_granted = |it: &&Term| assumptions.contains(it) || conditions.contains(it);
-        match theorem.hypotheses().iter().find(|hypothesis| !is_granted(hypothesis)) {
+        match theorem.hypotheses().iter().find(|hypothesis| !assumptions.contains(hypothesis)) {
+            Some(stray) if scope.conditions.contains(stray) => Err(Error::failed(
+                "the proof needs `where {}`, of a param that the lemma does not mention; \
+                 assume it, or give the param a value with [where … = …]",
+                [stray],
+            )),
             Some(stray) => {
                 Err(Error::failed("the proof needs {}, which the lemma does not assume", [stray]))
             }

@@ -4,10 +4,10 @@ use pgcl_kernel::{Mode, Op, Rational, Sort, Symbol, Term, Type};
 use pgcl_tactics::{Budget, Context, Error, Method, Proof, Rules};
 
 use super::Session;
-use super::conditions::subterms;
 use super::evaluate::{State, Value};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::source::Source;
+use crate::subterms::subterms;
 
 /// The most values that get a row of their own, and the rounds for which a hard loop is followed.
 const MOST_ROWS: i64 = 32;
@@ -66,7 +66,7 @@ impl Session {
             return Ok(());
         }
         let claim = Op::WellDef.of([program]).and(&Op::SubDistrib.of([program]));
-        let (conditions, rules) = (self.theory.conditions.connected([program]), Rules::default());
+        let (conditions, rules) = (self.conditions_at(program, &State::new())?, Rules::default());
         let context = Context::new(program.store(), budget, &conditions, &rules)?;
         match Proof::new(&claim).apply(&Method::Health, &context) {
             Err(Error::Failed(_)) => Err(Error::failed(

@@ -117,24 +117,38 @@ pub(super) struct Sources {
     pub(super) rules: Rules,
     /// Those of the facts awaited so far that have any.
     admissions: ListSync<Admissions>,
+    /// The hypotheses of the facts awaited so far.
+    hypotheses: RedBlackTreeSetSync<Term>,
 }
 
 impl Sources {
     pub(super) fn new(declared: &Declared) -> Self {
         let pending = declared.rules.clone();
-        Self { pending, rules: Rules::default(), admissions: ListSync::default() }
+        Self {
+            pending,
+            rules: Rules::default(),
+            admissions: ListSync::default(),
+            hypotheses: RedBlackTreeSetSync::default(),
+        }
     }
 
     /// Works out these facts and the rules. That comes before a search starts its clock.
     pub(super) fn await_facts(&mut self, facts: &[Later<Established>]) -> Option<()> {
         self.rules = self.pending.get()?.rules.clone();
         for fact in facts {
-            let admissions = &fact.get()?.admissions;
+            let Established { facts, admissions, .. } = fact.get()?;
+            for theorem in facts.iter().flatten().filter_map(Fact::theorem) {
+                theorem.hypotheses().iter().for_each(|it| self.hypotheses.insert_mut(it.clone()));
+            }
             if !admissions.is_empty() {
                 self.admissions.push_front_mut(admissions.clone());
             }
         }
         Some(())
+    }
+
+    pub(super) fn hypotheses(&self) -> Vec<Term> {
+        self.hypotheses.iter().cloned().collect()
     }
 
     /// The admissions of the sources that the theorems rest on.

@@ -2,14 +2,14 @@
 
 use num_bigint::BigInt;
 use pgcl_kernel::{Op, Rational, Sort, Term};
-use pgcl_tactics::{Budget, Context, Rules, evaluate};
+use pgcl_tactics::{Budget, Context, Error, Rules, evaluate};
 
 use super::Session;
-use super::conditions::subterms;
 use super::statement::print;
 use super::verdict::contained;
 use crate::diagnostic::{Diagnostic, Result};
 use crate::source::{Source, Span};
+use crate::subterms::subterms;
 use crate::syntax::ast::{Comparison, Expr, ExprKind};
 use crate::syntax::{Parser, decimal_comma};
 
@@ -54,17 +54,31 @@ impl Session {
         state: &State,
         budget: &Budget,
     ) -> pgcl_tactics::Result<Term> {
-        let (assumptions, rules) = (self.conditions_at(term, state), Rules::default());
+        let (assumptions, rules) = (self.conditions_at(term, state)?, Rules::default());
         let context = Context::new(self.checker.store(), budget, &assumptions, &rules)?;
         let equation = contained(|| evaluate(term, state, &context))?;
         Ok(equation.conclusion().args().last().unwrap_or(term).clone())
     }
 
-    /// The `where` conditions that bear on a term, with the state's values for params.
-    fn conditions_at(&self, term: &Term, state: &State) -> Vec<Term> {
+    /// The `where` conditions of a term, with the state's values for params. None is assumed unless
+    /// they are known to be possible, since a value has no place to show them.
+    pub(super) fn conditions_at(
+        &self,
+        term: &Term,
+        state: &State,
+    ) -> pgcl_tactics::Result<Vec<Term>> {
+        let scope = &self.theory.scope;
         let params = state.iter().filter(|(symbol, _)| !symbol.reads_state()).cloned().collect();
-        let conditions = self.theory.conditions.connected([term]);
-        conditions.iter().map(|condition| condition.instantiate(&params)).collect()
+        let stated = scope.hypotheses([term]);
+        let conditions: Vec<Term> = stated.iter().map(|it| it.instantiate(&params)).collect();
+        match scope.conditions.can_hold(&conditions) {
+            Some(true) => Ok(conditions),
+            Some(false) => Err(Error::failed(
+                "with the values given, nothing meets `where {}`",
+                [&term.store().join(Op::And, stated)],
+            )),
+            None => Ok(Vec::new()),
+        }
     }
 
     /// The term of a text, which must be well-formed in the state.
@@ -95,7 +109,8 @@ impl Session {
                 return at_binding(format!("`{}` is given two values", self.print(&symbol)));
             }
             state.push((symbol.clone(), value));
-            for condition in self.theory.conditions.connected([&symbol]) {
+            let conditions = self.theory.scope.hypotheses(state.iter().map(|(given, _)| given));
+            for condition in conditions.into_iter().filter(|it| it.mentions(&symbol)) {
                 let truth =
                     self.judge.monitor.run(|budget| self.bare_value(&condition, &state, budget));
                 if truth.is_some_and(|truth| *truth.op() == Op::Bool(false)) {

@@ -80,7 +80,6 @@ impl Session {
         }
         self.theory.scope.import(&theory.scope);
         self.theory.facts.import(&theory.facts);
-        self.theory.conditions.import(&theory.conditions);
         self.theory.declared.import(&theory.declared);
         Ok(())
     }

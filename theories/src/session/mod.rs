@@ -5,7 +5,6 @@
 
 mod attempt;
 mod command;
-mod conditions;
 mod distribution;
 mod established;
 mod evaluate;
@@ -20,6 +19,7 @@ mod statement;
 mod theory;
 mod verdict;
 mod whole;
+mod witness;
 
 use std::sync::Arc;
 
@@ -152,7 +152,9 @@ impl Session {
                     self.forget_other_theories();
                 }
                 let mut shown = Vec::new();
-                for derived in self.extend(command)? {
+                let derivations = self.extend(command)?;
+                self.theory.scope.check_conditions()?;
+                for derived in derivations {
                     let facts = derived.get().ok_or_else(interrupted)?.facts.clone()?;
                     if let CommandKind::Lemmas { name, .. } = kind {
                         shown.extend(self.show_all(&name.text, &facts));
@@ -215,7 +217,11 @@ impl Session {
                 self.theory = Theory::new(self.checker.store(), &name.text)
             }
             CommandKind::Imports(names) => {
+                self.theory.scope.check_conditions()?;
                 names.iter().try_for_each(|name| self.import(name, command.folder.as_deref()))?;
+                self.theory.scope.check_conditions().map_err(|error| {
+                    error.with_note(format!("they meet at the imports of {}", source.name()))
+                })?;
             }
             CommandKind::Declaration(declaration) => self.theory.declare(source, declaration)?,
             CommandKind::Lemmas { name, attributes, fact } => {

@@ -102,7 +102,7 @@ impl Outline {
         let mut planner = Planner::new(theory, source);
         planner.locals = self.names();
         let action = self.plan(&mut planner, step)?;
-        let mut added = theory.conditions.connected(&planner.needs.terms);
+        let mut added = theory.scope.hypotheses(&planner.needs.terms);
         added.retain(|condition| !self.assumptions.contains(condition));
         if !added.is_empty() {
             self.assumptions = [&self.assumptions[..], &added].concat().into();

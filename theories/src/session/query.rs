@@ -3,7 +3,6 @@
 use pgcl_kernel::{Op, Term};
 use pgcl_tactics::{Attribute, Context, Fact};
 
-use super::conditions::subterms;
 use super::established::{Entry, Sources};
 use super::plan::{ASSUMPTIONS, CALCULATION, Planner, THIS};
 use super::realize::{Locals, Realizer};
@@ -13,6 +12,7 @@ use super::{Session, interrupted};
 use crate::check::Status;
 use crate::diagnostic::{Diagnostic, Result};
 use crate::source::Source;
+use crate::subterms::subterms;
 use crate::syntax::Parser;
 use crate::trace::{Detail, Lemma, Tree};
 

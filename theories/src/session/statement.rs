@@ -5,7 +5,6 @@ use std::sync::Arc;
 use pgcl_kernel::{Op, Term};
 
 use super::Theory;
-use super::conditions::Conditions;
 use crate::diagnostic::Result;
 use crate::elaborate::Scope;
 use crate::print::Printer;
@@ -22,10 +21,9 @@ pub(super) struct Statement {
     pub(super) span: Span,
     pub(super) assumes: Vec<Term>,
     pub(super) claim: Term,
-    /// The `assumes`, and the `where` conditions connected to them or to the claim.
+    /// The `assumes`, and the `where` of the params that they or the claim lead to.
     pub(super) assumptions: Arc<[Term]>,
     pub(super) scope: Scope,
-    pub(super) conditions: Conditions,
 }
 
 impl Statement {
@@ -36,8 +34,7 @@ impl Statement {
         span: Span,
     ) -> Result<Self> {
         let stated = theory.scope.lemma(source, lemma)?;
-        let mut conditions =
-            theory.conditions.connected(stated.assumes.iter().chain([&stated.shows]));
+        let mut conditions = theory.scope.hypotheses(stated.assumes.iter().chain([&stated.shows]));
         conditions.retain(|condition| !stated.assumes.contains(condition));
         Ok(Self {
             name: lemma.name.text.clone(),
@@ -48,7 +45,6 @@ impl Statement {
             assumes: stated.assumes,
             claim: stated.shows,
             scope: theory.scope.clone(),
-            conditions: theory.conditions.clone(),
         })
     }
 }

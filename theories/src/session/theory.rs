@@ -4,7 +4,6 @@ use pgcl_kernel::Store;
 use pgcl_tactics::{Attribute, Context, Fact};
 use rpds::{RedBlackTreeMapSync, VectorSync};
 
-use super::conditions::Conditions;
 use super::established::{Declaration, Declared, Entry, Established, Sources};
 use super::imports::Version;
 use super::later::Later;
@@ -22,7 +21,6 @@ use crate::syntax::ast::{self, Name};
 pub(crate) struct Theory {
     pub(super) scope: Scope,
     pub(super) facts: Namespace<Entry>,
-    pub(super) conditions: Conditions,
     pub(super) declared: Declared,
     /// Every theory that it imports, directly or not, by name.
     pub(super) imported: RedBlackTreeMapSync<String, Version>,
@@ -37,7 +35,6 @@ impl Theory {
         Self {
             scope: Scope::new(store, name),
             facts: Namespace::default(),
-            conditions: Conditions::default(),
             declared: Declared::default(),
             imported: RedBlackTreeMapSync::default(),
             depth: 0,
@@ -59,28 +56,16 @@ impl Theory {
         source: &Source,
         declaration: &ast::Declaration,
     ) -> Result<()> {
-        use ast::Declaration::{Def, Monad, Param, Primitive, Program};
-        match (self.scope.declare(source, declaration)?, declaration) {
-            (
-                Some(definition),
-                Def { name, .. }
-                | Program { name, .. }
-                | Monad { name, .. }
-                | Primitive { name, .. },
-            ) => {
-                let name = Name { text: format!("{}_def", name.text), span: name.span };
-                self.check_unused(&name)?;
-                self.facts.insert(&self.scope.qualify(&name.text), Entry::Definition(definition));
-            }
-            (_, Param { names, condition: Some(_), .. }) => {
-                let param = names.first().and_then(|name| self.scope.lookup(&name.text));
-                self.scope
-                    .hypotheses(param)
-                    .first()
-                    .into_iter()
-                    .for_each(|it| self.conditions.add(it));
-            }
-            _ => {}
+        use ast::Declaration::{Def, Monad, Primitive, Program};
+        if let Some(definition) = self.scope.declare(source, declaration)?
+            && let Def { name, .. }
+            | Program { name, .. }
+            | Monad { name, .. }
+            | Primitive { name, .. } = declaration
+        {
+            let name = Name { text: format!("{}_def", name.text), span: name.span };
+            self.check_unused(&name)?;
+            self.facts.insert(&self.scope.qualify(&name.text), Entry::Definition(definition));
         }
         Ok(())
     }

@@ -73,12 +73,13 @@ impl Judge {
         let own_prefix = statement.scope.qualify("");
         let shortened = |name: &str| name.strip_prefix(&own_prefix).unwrap_or(name).to_owned();
 
-        // The `where` of a param that the statement does not lead to would otherwise go unseen.
-        let implied =
-            statement.scope.hypotheses(statement.assumes.iter().chain([&statement.claim]));
-        let is_unseen = |it: &&Term| !statement.assumes.contains(it) && !implied.contains(it);
-        let unseen = theorem.hypotheses().iter().filter(is_unseen);
-        let premises: Vec<Term> = statement.assumes.iter().chain(unseen).cloned().collect();
+        // Conditions that may contradict each other could prove anything, so they are shown.
+        let mut conditions = theorem.hypotheses().to_vec();
+        conditions.retain(|it| !statement.assumes.contains(it));
+        if statement.scope.conditions.can_hold(&conditions) == Some(true) {
+            conditions.clear();
+        }
+        let premises = [&statement.assumes[..], &conditions].concat();
         let status = if theorem.sorries().is_empty() { Status::Proved } else { Status::Admitted };
         let mut report = self.report(statement, &premises, status);
         report.rests_on = culprits.into_iter().map(shortened).collect();

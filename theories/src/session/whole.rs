@@ -36,6 +36,7 @@ impl Session {
         while let Some(command) = commands.next() {
             obligations.extend(session.plan(&command, &mut commands)?);
         }
+        session.theory.scope.check_conditions()?;
         Ok(Planned { theory: session.theory, version, obligations })
     }
 

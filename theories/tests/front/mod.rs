@@ -33,6 +33,7 @@ fn run(scope: &mut Scope, source: &Source, commands: &[Command]) -> Result<Vec<T
             _ => {}
         }
     }
+    scope.check_conditions()?;
     Ok(claims)
 }
 

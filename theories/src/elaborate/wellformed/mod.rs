@@ -24,12 +24,13 @@ pub(super) use demand::Demand;
 use effect::Effects;
 use history::History;
 pub(super) use trail::{Event, Trail};
-use unfold::{Unfolder, closed, unknowns};
+use unfold::closed;
+pub(super) use unfold::{Unfolder, unknowns};
 
 /// How many events back each attempt looks. Most obligations follow from the nearest few.
 const HORIZONS: [usize; 4] = [0, 4, 64, usize::MAX];
 /// The steps that one call of the solver may take.
-const SOLVER_STEPS: u64 = 200_000;
+pub(super) const SOLVER_STEPS: u64 = 200_000;
 /// The steps for one command, to which each obligation adds its own share.
 const COMMAND_STEPS: i64 = 2_000_000;
 const OBLIGATION_STEPS: i64 = 30;

@@ -6,14 +6,14 @@ use pgcl_kernel::{Op, Sort, Term, TermMap, TermSet};
 const MOST_VISITS: usize = 100_000;
 
 #[derive(Default)]
-pub(super) struct Unfolder {
+pub(in crate::elaborate) struct Unfolder {
     done: TermMap<Term>,
     visits: usize,
 }
 
 impl Unfolder {
     /// The term without the calls, `let`s and updates that stand outside transformers and judgments.
-    pub(super) fn unfold(&mut self, term: &Term) -> Term {
+    pub(in crate::elaborate) fn unfold(&mut self, term: &Term) -> Term {
         if term.args().is_empty() || matches!(term.sort(), Sort::Program | Sort::Monad) {
             return term.clone();
         }
@@ -98,7 +98,7 @@ pub(super) fn closed(term: &Term) -> Term {
 }
 
 /// The subterms that are unknowns to the solver, from left to right.
-pub(super) fn unknowns<'a>(terms: impl IntoIterator<Item = &'a Term>) -> Vec<Term> {
+pub(in crate::elaborate) fn unknowns<'a>(terms: impl IntoIterator<Item = &'a Term>) -> Vec<Term> {
     let mut pending: Vec<&Term> = terms.into_iter().collect();
     pending.reverse();
     let (mut seen, mut found) = (TermSet::default(), Vec::new());
