@@ -48,6 +48,25 @@ fn a_refuted_lemma_proves_nothing_even_as_a_declared_rule() {
 }
 
 #[test]
+fn a_declared_rule_that_is_not_proved_is_used_only_where_needed() {
+    for rule in ["[simp]: wp(flip, x) = 7", "[wp]: 5 <= wp(flip, x)"] {
+        let text = format!(
+            "lemma wrong{rule} by auto
+             lemma fair: wp(flip, x) = 1/2 by auto
+             lemma stepwise: 1/4 <= wp(flip, x) proof
+               have half: 1/2 <= wp(flip, x) by auto  show 1/4 <= wp(flip, x) using half by simp qed
+             lemma user: 5 <= wp(flip, x) by (pvcg | simp)"
+        );
+        assert_verdicts(
+            &text,
+            &["wrong refuted", "fair proved", "stepwise proved", "user admitted"],
+        );
+        let piped = Folder::with(&[]).pipe(&[], format!("{COIN}{text}"));
+        assert_eq!(piped.stdout.matches("proved   ").count(), 2, "{piped}");
+    }
+}
+
+#[test]
 fn a_failed_lemma_keeps_its_assumptions() {
     let text = "param n : nat
         lemma base: assumes 5 < n shows 3 < n by health

@@ -3,7 +3,9 @@
 use std::sync::Arc;
 
 use pgcl_kernel::{Term, Thm, rules};
-use pgcl_tactics::{Budget, Context, Error, Fact, Message, Method, Proof, Result, calculate};
+use pgcl_tactics::{
+    Budget, Context, Error, Fact, Message, Method, Proof, Result, Rules, calculate,
+};
 use rpds::{ListSync, StackSync};
 
 use super::established::Sources;
@@ -12,6 +14,9 @@ use super::plan::{ASSUMPTIONS, CALCULATION, MethodPlan, THIS};
 use super::realize::{Locals, Realizer, failed};
 use super::statement::Statement;
 use super::witness;
+
+/// The steps for doing a finished proof again without the rules that are not proved.
+const UNAIDED_STEPS: u64 = 3_000_000;
 
 /// Cloning it is cheap, which is how a step that fails leaves the proof as it was.
 #[derive(Clone)]
@@ -22,6 +27,8 @@ pub(super) struct Attempt {
     level: Level,
     /// The claims whose blocks enclose it.
     outer: StackSync<Level>,
+    /// The steps so far, the latest first.
+    steps: ListSync<Arc<PlannedStep>>,
     /// What the searches found, the latest first.
     pub(super) found: ListSync<Message>,
     /// The goals admitted by this proof's own `sorry`s.
@@ -46,6 +53,8 @@ enum Role {
     Have(Option<String>),
     Show,
 }
+
+type Outcome = std::result::Result<Attempt, Setback>;
 
 /// Why a step did not go through, and the goals that it faced or left.
 pub(super) struct Setback {
@@ -81,6 +90,7 @@ impl Attempt {
         Self {
             level: Level::new(Role::Lemma, &statement.claim, locals, Vec::new()),
             outer: StackSync::default(),
+            steps: ListSync::default(),
             found: ListSync::default(),
             admitted: ListSync::default(),
             theorem: None,
@@ -106,11 +116,39 @@ impl Attempt {
     }
 
     /// The attempt after a step, whose facts [`Sources::await_facts`] has worked out.
-    pub(super) fn after(
-        &self,
-        step: &PlannedStep,
-        budget: &Budget,
-    ) -> std::result::Result<Self, Setback> {
+    ///
+    /// A declared rule that is not proved may mislead the methods, or be used without need. So if
+    /// the step fails or the lemma rests on such a rule, the proof is done again without them.
+    pub(super) fn after(&self, step: &Arc<PlannedStep>, budget: &Budget) -> Outcome {
+        let outcome = self.after_borrowing(step, budget);
+        let Some(proved) = self.sources.proved_rules() else { return outcome };
+        let unaided =
+            || self.redone_with(proved, budget).map(|it| it.after_borrowing(step, budget));
+        let redone = match &outcome {
+            Ok(Self { theorem: Some(theorem), .. }) if self.sources.may_rest_on_rule(theorem) => {
+                let redone = budget.turn(UNAIDED_STEPS, || Ok(unaided().filter(Outcome::is_ok)));
+                redone.ok().flatten().flatten()
+            }
+            Err(setback) if !setback.is_final(&self.statement) => unaided(),
+            _ => None,
+        };
+        match redone {
+            None | Some(Err(Setback { error: Error::Stopped(_), .. })) => outcome,
+            Some(redone) => redone.map(|next| Self { sources: self.sources.clone(), ..next }),
+        }
+    }
+
+    /// The attempt as it would stand with other declared rules, if its steps go through with them.
+    fn redone_with(&self, rules: &Rules, budget: &Budget) -> Option<Self> {
+        let mut start = Self::new(self.statement.clone(), self.sources.clone());
+        start.sources.rules = rules.clone();
+        self.steps
+            .reverse()
+            .iter()
+            .try_fold(start, |it, step| it.after_borrowing(step, budget).ok())
+    }
+
+    fn after_borrowing(&self, step: &Arc<PlannedStep>, budget: &Budget) -> Outcome {
         let setback = match self.after_assuming(step, &step.assumptions, budget) {
             Ok(next) => return Ok(next),
             Err(setback) => setback,
@@ -127,11 +165,12 @@ impl Attempt {
 
     fn after_assuming(
         &self,
-        step: &PlannedStep,
+        step: &Arc<PlannedStep>,
         assumptions: &[Term],
         budget: &Budget,
-    ) -> std::result::Result<Self, Setback> {
+    ) -> Outcome {
         let mut next = self.clone();
+        next.steps.push_front_mut(step.clone());
         let (store, rules) = (self.statement.scope.store(), &self.sources.rules);
         let outcome = Context::new(store, budget, assumptions, rules).and_then(|context| {
             budget.spend(1)?;

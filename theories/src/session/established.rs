@@ -59,7 +59,20 @@ pub(super) struct Declaration {
 #[derive(Clone, Default)]
 pub(super) struct RuleSet {
     pub(super) rules: Rules,
+    /// The rules that rest on no `sorry`, once those are not all.
+    proved: Option<Rules>,
     admissions: Admissions,
+}
+
+impl RuleSet {
+    fn declare(&mut self, attribute: Attribute, fact: &Fact) {
+        if fact.theorem().is_some_and(|theorem| !theorem.sorries().is_empty()) {
+            self.proved.get_or_insert_with(|| self.rules.clone());
+        } else if let Some(proved) = &mut self.proved {
+            proved.declare(attribute, fact.clone());
+        }
+        self.rules.declare(attribute, fact.clone());
+    }
 }
 
 /// The declarations in force at some point of a theory.
@@ -88,7 +101,7 @@ impl Declared {
         self.rules = Later::new(move || {
             let (mut set, established) = (before.get()?.clone(), declaration.established.get()?);
             for fact in established.facts.iter().flatten() {
-                set.rules.declare(declaration.attribute, fact.clone());
+                set.declare(declaration.attribute, fact);
             }
             for (claim, lemma) in &established.admissions {
                 set.admissions.insert_mut(claim.clone(), lemma.clone());
@@ -145,6 +158,18 @@ impl Sources {
             }
         }
         Some(())
+    }
+
+    /// The declared rules that are proved, unless all are.
+    pub(super) fn proved_rules(&self) -> Option<&Rules> {
+        self.pending.peek()?.proved.as_ref()
+    }
+
+    /// Whether the theorem shares a `sorry` with a declared rule.
+    pub(super) fn may_rest_on_rule(&self, theorem: &Thm) -> bool {
+        let is_declared =
+            |claim| self.pending.peek().is_some_and(|it| it.admissions.contains_key(claim));
+        theorem.sorries().iter().any(is_declared)
     }
 
     pub(super) fn hypotheses(&self) -> Vec<Term> {

@@ -178,7 +178,7 @@ impl Session {
         let step = outline.advance(&self.theory, &command.source, step, command.syntax.span)?;
         let gives_up = matches!(step.action, Action::Oops);
         let report = |established: &Established| established.report.clone().map(Box::new);
-        let response = match self.judge.run(&open.attempt, &[step]) {
+        let response = match self.judge.run(&open.attempt, &[step.into()]) {
             Err(established) if gives_up => report(&established).map(Response::Finished),
             Err(established) => {
                 let response = report(&established).map(Response::Stuck);
@@ -195,8 +195,9 @@ impl Session {
                 established.get().and_then(report).map(Response::Finished)
             }
             Ok(attempt) => {
-                let found =
-                    self.judge.found(&attempt, attempt.found.len() - open.attempt.found.len());
+                let found = self
+                    .judge
+                    .found(&attempt, attempt.found.len().saturating_sub(open.attempt.found.len()));
                 self.open = Some(OpenLemma { outline, attempt, setback: open.setback });
                 Some(Response::Stepped { found })
             }

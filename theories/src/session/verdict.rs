@@ -33,7 +33,7 @@ impl Judge {
     pub(super) fn run(
         &self,
         attempt: &Attempt,
-        steps: &[PlannedStep],
+        steps: &[Arc<PlannedStep>],
     ) -> Result<Attempt, Box<Established>> {
         let mut start = attempt.clone();
         // If the user interrupts this, the budget ends the first step before it does anything.

@@ -1,6 +1,7 @@
 //! Plans a whole file, and puts its proofs off.
 
 use std::hash::{DefaultHasher, Hash, Hasher};
+use std::sync::Arc;
 
 use super::imports::{Version, read_shipped};
 use super::later::Later;
@@ -68,7 +69,7 @@ impl Session {
             let CommandKind::Step(step) = &command.syntax.kind else {
                 return Err(unfinished(&statement, &outline, Some(span)));
             };
-            steps.push(outline.advance(&self.theory, source, step, span)?);
+            steps.push(Arc::new(outline.advance(&self.theory, source, step, span)?));
         }
         let is_given_up = steps.last().is_some_and(|step| matches!(step.action, Action::Oops));
         let judge = self.judge.clone();
