@@ -1,6 +1,6 @@
 //! Elaborates sums and products. Only a numeral's sign and a fraction of numerals are folded.
 
-use pgcl_kernel::{Op, Rational, Term};
+use pgcl_kernel::{Op, Rational, Sort, Term};
 
 use super::context::{Elaborator, built};
 use super::wellformed::{Demand, Event};
@@ -21,14 +21,18 @@ impl Elaborator<'_> {
     pub(super) fn sum(&mut self, first: &Expr, rest: &[(Sign, Expr)]) -> Result<Term> {
         let mut terms = vec![self.number(first)?];
         for (sign, operand) in rest {
-            let term = self.number(operand)?;
             terms.push(match sign {
-                Sign::Plus => term,
-                Sign::Minus if is_bracketed(operand) => forms::negated(&term),
-                Sign::Minus => forms::subtracted(&term),
+                Sign::Plus => self.number(operand)?,
+                Sign::Minus => self.subtrahend(operand)?,
             });
         }
         Ok(self.store.term(Op::Add, terms))
+    }
+
+    /// What `a - operand` adds to `a`.
+    pub(super) fn subtrahend(&mut self, operand: &Expr) -> Result<Term> {
+        let term = self.number(operand)?;
+        Ok(if is_bracketed(operand) { forms::negated(&term) } else { forms::subtracted(&term) })
     }
 
     pub(super) fn product(&mut self, first: &Expr, rest: &[(Factor, Expr)]) -> Result<Term> {
@@ -105,11 +109,29 @@ pub(super) fn inverse(divisor: &Term) -> Term {
 
 /// The term, if its shape shows that it is never infinite.
 pub(super) fn finite(span: Span, term: Term, role: &str) -> Result<Term> {
+    let term = with_finite_minima(&term);
     if term.is_finite() {
         return Ok(term);
     }
     Err(Diagnostic::at(span, format!("{role} must be finite, but this may be infinite"))
         .with_help("`finite_part(e)` is e where that is finite, and 0 elsewhere"))
+}
+
+/// An equal term in which each `min` with a finite operand is finite by its shape, if none can be −∞.
+fn with_finite_minima(term: &Term) -> Term {
+    if term.is_finite() || term.sort() != Sort::Number || !term.is_pointwise() {
+        return term.clone();
+    }
+    let mut operands: Vec<Term> = term.args().iter().map(with_finite_minima).collect();
+    let is_bounded = *term.op() == Op::Min
+        && operands.iter().any(Term::is_finite)
+        && operands.iter().all(|it| it.is_finite() || it.is_nonnegative());
+    if !is_bounded {
+        return term.with_args(operands);
+    }
+    operands.retain(|it| *it.op() != Op::Infinity);
+    let least = term.store().join(Op::Min, operands);
+    if least.is_finite() { least } else { Op::FinitePart.of([&least]) }
 }
 
 fn is_bracketed(expr: &Expr) -> bool {

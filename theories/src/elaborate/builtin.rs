@@ -63,8 +63,9 @@ impl Elaborator<'_> {
             "inverse" => inverse(&self.number(first)?),
             "pconj" => self.number(first)?.pconj(&self.number(&given[1])?),
             "wp" | "wlp" => {
-                let [program, post] = self.program_and_post(first, &given[1])?;
-                program.transform(if name == "wp" { Mode::Wp } else { Mode::Wlp }, &post)
+                let mode = if name == "wp" { Mode::Wp } else { Mode::Wlp };
+                let [program, post] = self.program_and_post(mode, first, &given[1])?;
+                program.transform(mode, &post)
             }
             "unif" => {
                 return Err(Diagnostic::at(
@@ -101,7 +102,7 @@ impl Elaborator<'_> {
             "refined_by" => Op::RefinedBy.of([&program(self, 0)?, &program(self, 1)?]),
             "triple" => {
                 let pre = self.number(first)?;
-                let [program, post] = self.program_and_post(&given[1], &given[2])?;
+                let [program, post] = self.program_and_post(Mode::Wp, &given[1], &given[2])?;
                 Op::Triple.of([&pre, &program, &post])
             }
             _ => {
@@ -117,15 +118,21 @@ impl Elaborator<'_> {
         })
     }
 
-    fn program_and_post(&mut self, program: &Expr, post: &Expr) -> Result<[Term; 2]> {
+    fn program_and_post(&mut self, mode: Mode, program: &Expr, post: &Expr) -> Result<[Term; 2]> {
         let program = self.term_of(program, Some(Sort::Program))?;
         let term = self.after(Event::Ran(program.clone()), |this| this.number(post))?;
         self.scoped(|this| {
             // A negative constant is a mistake even after a program that never ends.
             if term.reads_state() {
-                this.note(Event::Ran(program.clone()));
+                // The wlp of `abort` is the bound of the post over all states.
+                let reads_all = mode == Mode::Wlp && this.checker.may_abort(&program);
+                this.note(if reads_all { Event::AnyState } else { Event::Ran(program.clone()) });
             }
-            this.require(post.span, Demand::Post(term.clone()));
+            let demand = match post.kind {
+                ExprKind::Complement(_) => Demand::LiberalPost(this.store.number(1).minus(&term)),
+                _ => Demand::Post(term.clone()),
+            };
+            this.require(post.span, demand);
         });
         Ok([program, term])
     }

@@ -3,6 +3,7 @@
 use pgcl_kernel::{Op, Sort, Store, Symbol, Term, Type};
 
 use super::Scope;
+use super::call::Use;
 use super::primitive::Transformer;
 use super::wellformed::{Checker, Demand, Event, Obligation, Trail};
 use crate::diagnostic::{Diagnostic, Result};
@@ -23,6 +24,8 @@ pub(super) struct Elaborator<'a> {
     /// How execution reaches the place being elaborated.
     pub(super) trail: Trail,
     pub(super) obligations: Vec<Obligation>,
+    /// The places so far at which a bound program, monad or expectation is used.
+    pub(super) uses: Vec<Use>,
     pub(super) checker: Checker<'a>,
     /// How often the enclosing `for` loops repeat the place being elaborated.
     pub(super) repetitions: usize,
@@ -47,6 +50,7 @@ impl<'a> Elaborator<'a> {
             transformer: None,
             trail: Trail::default(),
             obligations: Vec::new(),
+            uses: Vec::new(),
             checker: Checker::new(scope),
             repetitions: 1,
             is_lenient: false,
@@ -54,12 +58,12 @@ impl<'a> Elaborator<'a> {
             operands: 0,
         };
         elaborate(&mut elaborator)
-            .and_then(|result| elaborator.discharge(&[]).map(|_| result))
+            .and_then(|result| elaborator.discharge(None).map(|_| result))
             .map_err(|error| error.in_source(source))
     }
 
-    /// Checks the obligations so far, and returns those that depend on the `parameters`.
-    pub(super) fn discharge(&mut self, parameters: &[Term]) -> Result<Vec<Obligation>> {
+    /// Checks the obligations so far, and returns those that a definition leaves to its calls.
+    pub(super) fn discharge(&mut self, parameters: Option<&[Term]>) -> Result<Vec<Obligation>> {
         self.checker.discharge(std::mem::take(&mut self.obligations), parameters)
     }
 

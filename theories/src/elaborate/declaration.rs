@@ -139,7 +139,7 @@ impl Scope {
             let mut operands: Vec<Term> =
                 parameters.iter().map(|it| elaborator.bind(&it.name, it.ty)).collect();
             let body = body(elaborator)?;
-            let at_calls = elaborator.discharge(&operands)?;
+            let at_calls = elaborator.leave_to_calls(&operands)?;
             operands.push(body);
             let definition = self.store().term(Op::Define(full_name.as_str().into()), operands);
             Ok((built(name.span, definition)?, at_calls))
@@ -153,7 +153,9 @@ impl Scope {
 impl Elaborator<'_> {
     fn array_length(&mut self, expr: &Expr) -> Result<usize> {
         let term = self.term_of(expr, Some(Sort::Number))?;
-        let length = self.checker.number(&term).filter(|it| it.is_integer() && it.sign().is_gt());
+        let length = self
+            .constant_number(expr.span, &term)?
+            .filter(|it| it.is_integer() && it.sign().is_gt());
         let Some(length) = length else {
             let message = "the length of an array must be a constant whole number, at least 1";
             return Err(Diagnostic::at(expr.span, message));

@@ -49,6 +49,10 @@ impl<'a> Elaborator<'a> {
             ExprKind::Negate(operand) => self.negation(operand)?,
             ExprKind::Not(operand) => self.condition(operand)?.not(),
             ExprKind::Sum(first, rest) => self.sum(first, rest)?,
+            ExprKind::Complement(operand) => {
+                let one = self.store.number(1);
+                self.store.term(Op::Add, vec![one, self.subtrahend(operand)?])
+            }
             ExprKind::Product(first, rest) => self.product(first, rest)?,
             ExprKind::And(operands) => {
                 self.store.term(Op::And, self.short_circuit(operands, true)?)
@@ -178,8 +182,9 @@ impl<'a> Elaborator<'a> {
 
     /// A bound or declared name with its arguments, which may be none.
     pub(super) fn application(&mut self, span: Span, name: &Name, given: &[Expr]) -> Result<Term> {
-        if let Some(term) = self.bound_term(&name.text) {
-            return self.expect_arity(span, &name.text, 0, given).map(|()| term.clone());
+        if let Some(term) = self.bound_term(&name.text).cloned() {
+            self.note_use(&term);
+            return self.expect_arity(span, &name.text, 0, given).map(|()| term);
         }
         let (definition, at_calls) = match self.meaning(name)? {
             Meaning::Definition(definition, at_calls) => (definition, at_calls),
@@ -191,18 +196,8 @@ impl<'a> Elaborator<'a> {
                     .with_help(format!("name one of its cells, as in `{}[0]`", name.text)));
             }
         };
-        let parameters = &definition.args()[..definition.args().len() - 1];
-        self.expect_arity(span, &name.text, parameters.len(), given)?;
-        let mut operands = vec![definition.clone()];
-        for (parameter, argument) in parameters.iter().zip(given) {
-            operands.push(self.value_for(parameter, argument)?);
-        }
-        let call = built(span, self.store.term(Op::Call, operands))?;
-        if !self.is_lenient() {
-            let here = at_calls.iter().map(|it| it.at_call(span, &call, &self.trail));
-            self.obligations.extend(here);
-        }
-        Ok(call)
+        self.expect_arity(span, &name.text, definition.args().len() - 1, given)?;
+        self.call_of(span, definition, at_calls, given)
     }
 
     pub(super) fn expect_arity(

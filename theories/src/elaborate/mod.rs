@@ -4,6 +4,7 @@
 
 mod arithmetic;
 mod builtin;
+mod call;
 mod conditions;
 mod context;
 mod declaration;

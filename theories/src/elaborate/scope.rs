@@ -5,8 +5,8 @@ use std::sync::Arc;
 use pgcl_kernel::{Op, Store, Symbol, Term, Type};
 
 use super::Namespace;
+use super::call::AtCalls;
 use super::conditions::Conditions;
-use super::wellformed::Obligation;
 use crate::diagnostic::Result;
 
 /// The declarations that a theory can see at some point. Cloning it takes constant time.
@@ -24,7 +24,7 @@ pub(super) enum Meaning {
     Symbol(Term),
     Array(Array),
     /// An [`Op::Define`], and what must be shown at each call for its body to be well-formed.
-    Definition(Term, Arc<[Obligation]>),
+    Definition(Term, Arc<AtCalls>),
 }
 
 /// An array is one variable for each cell, named as in `Theory.secret[0]`.

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use pgcl_kernel::{Op, Rational, Term};
+use pgcl_kernel::{Defect, Op, Rational, Term};
 
 use super::arithmetic::finite;
 use super::context::{Elaborator, built, too_long};
@@ -46,7 +46,8 @@ impl Elaborator<'_> {
             return Ok(term);
         }
         let term = finite(span, term, role)?;
-        match self.checker.number(&term) {
+        match self.constant_number(span, &term)? {
+            _ if term.is_integer() => Ok(term),
             Some(value) if value.is_integer() => Ok(self.store.number(value)),
             value => {
                 let this = value.map_or("may be a fraction".into(), |value| format!("is {value}"));
@@ -103,9 +104,19 @@ impl Elaborator<'_> {
         Ok(members)
     }
 
+    /// The value of a term, if it is a constant.
+    pub(super) fn constant_number(&mut self, span: Span, term: &Term) -> Result<Option<Rational>> {
+        match self.checker.number(term) {
+            None if self.checker.overflows(term) => {
+                Err(Diagnostic::at(span, Defect::NumberTooLarge.to_string()))
+            }
+            number => Ok(number),
+        }
+    }
+
     fn for_bound(&mut self, expr: &Expr) -> Result<Rational> {
         let term = self.number(expr)?;
-        self.checker.number(&term).ok_or_else(|| {
+        self.constant_number(expr.span, &term)?.ok_or_else(|| {
             Diagnostic::at(expr.span, "the bounds of a `for` must be constant")
                 .with_help("a `while` loop can count up to a variable or a param")
         })

@@ -48,6 +48,7 @@ impl Elaborator<'_> {
             }
             StatementKind::While(body) => self.repeating(|this| this.while_loop(body))?,
             StatementKind::Mu(name, body) => self.repeating(|this| this.recursion(name, body))?,
+            StatementKind::Ranged(bounds, body) => self.ranged(bounds, body)?,
             StatementKind::Exec(monad) => Op::Exec.of([&self.term_of(monad, Some(Sort::Monad))?]),
             StatementKind::Tick(cost) => {
                 let term = self.number(cost)?;
@@ -69,6 +70,28 @@ impl Elaborator<'_> {
                 .with_help("a program assigns with `:=`, and runs a monad with `exec`"));
             }
         })
+    }
+
+    /// A program whose initial states are limited. If it is well-formed only from those, it aborts
+    /// from all others, so that it can be printed as a theory.
+    fn ranged(&mut self, bounds: &[Expr], body: &Statement) -> Result<Term> {
+        let conditions: Vec<Term> =
+            bounds.iter().map(|it| self.condition(it)).collect::<Result<_>>()?;
+        self.discharge(None)?;
+        let all = |count: usize| self.store.join(Op::And, conditions[..count].iter().cloned());
+        let mut is_possible = |count: usize| !self.checker.proves(&all(count).not(), &self.trail);
+        if !is_possible(bounds.len()) {
+            let counts: Vec<usize> = (1..bounds.len()).collect();
+            let culprit = &bounds[counts.partition_point(|&count| is_possible(count))];
+            return Err(Diagnostic::at(culprit.span, "this range is empty")
+                .with_note("it would make every claim about the program true"));
+        }
+        let (range, program) = (all(bounds.len()), self.program(body)?);
+        if self.discharge(None).is_ok() {
+            return Ok(program);
+        }
+        let program = self.after(Event::Guard(range.clone(), true), |this| this.program(body))?;
+        Ok(range.select(&program, &self.store.leaf(Op::Abort)))
     }
 
     /// `assert(c)` where the user has declared an `assert`.
@@ -166,7 +189,7 @@ impl Elaborator<'_> {
         Ok(Op::Sample.of([&local, &set, &self.store.term(Op::Assign, writes.operands())]))
     }
 
-    /// A loop or a recursion, within which nothing is known about the variables that it assigns.
+    /// A loop or a recursion, which may have run for a while at any place within.
     fn repeating(&mut self, elaborate: impl FnOnce(&mut Self) -> Result<Term>) -> Result<Term> {
         let whole = Arc::new(OnceLock::new());
         let term = self.after(Event::Within(whole.clone()), elaborate)?;
@@ -181,9 +204,6 @@ impl Elaborator<'_> {
             let invariant = invariant.transpose()?;
             Ok((invariant, source.variant.as_ref().map(|it| this.number(it)).transpose()?))
         })?;
-        if let Some(condition) = invariant.as_ref().filter(|it| it.sort() == Sort::Bool) {
-            self.note(Event::Guard(condition.clone(), true));
-        }
         let guard = self.condition(&source.guard)?;
         self.note(Event::Guard(guard.clone(), true));
         let mut operands = vec![guard, self.program(&source.body)?];

@@ -148,19 +148,6 @@ impl<'a> Elaborator<'a> {
         }
     }
 
-    /// The argument for a parameter of a definition.
-    pub(super) fn value_for(&mut self, parameter: &Term, argument: &Expr) -> Result<Term> {
-        let (sort, Some(symbol)) = (parameter.sort(), parameter.symbol()) else {
-            return self.term_of(argument, None);
-        };
-        // The callee decides in which states an expectation is read.
-        if symbol.ty == Type::Expectation {
-            return self.leniently(|this| this.number(argument));
-        }
-        let value = self.term_of(argument, Some(sort))?;
-        self.storable(argument.span, value, &symbol.name, symbol.ty)
-    }
-
     /// `a = b` for two arrays, which holds if all cells agree.
     pub(super) fn array_equation(&mut self, left: &Expr, right: &Expr) -> Result<Option<Term>> {
         let (ExprKind::Name(left), ExprKind::Name(right)) = (&left.kind, &right.kind) else {

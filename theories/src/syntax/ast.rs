@@ -167,6 +167,8 @@ pub(crate) enum ExprKind {
     Bracketed(Box<Expr>),
     Indicator(Box<Expr>),
     Negate(Box<Expr>),
+    /// `1 - e`, as the wlp of a `.pgcl` file has it.
+    Complement(Box<Expr>),
     Not(Box<Expr>),
     Sum(Box<Expr>, Vec<(Sign, Expr)>),
     Product(Box<Expr>, Vec<(Factor, Expr)>),
@@ -253,6 +255,8 @@ pub(crate) enum StatementKind {
     If(Vec<(Expr, Statement)>, Option<Box<Statement>>),
     While(Box<Loop>),
     Mu(Name, Box<Statement>),
+    /// The program of a `.pgcl` file, with the declared bounds on its initial state.
+    Ranged(Vec<Expr>, Box<Statement>),
     Exec(Box<Expr>),
     Tick(Box<Expr>),
     /// A name with or without arguments, a monad's `fail` among them.

@@ -73,3 +73,24 @@ fn errors_point_at_their_place() {
     let errors: Vec<_> = errors.into_iter().map(|it| it.unwrap_err().to_string()).collect();
     insta::assert_snapshot!(errors.join("\n\n"));
 }
+
+#[test]
+fn a_declared_range_is_context_and_cannot_be_empty() {
+    let text = |program: &str| {
+        theory_text(&format!("// ARGS: --post x --pre 1\n{program}"), &PgclOptions::default())
+    };
+    let theory = text("nat x; nat y [1,3]; {x := 1} [1/y] {x := 0}").unwrap();
+    assert!(theory.contains("if 1 <= y and y <= 3 {"), "{theory}");
+    read(&mut Scope::new(&Store::new(), "T"), &theory).unwrap();
+    let error = text("nat x; nat y [0,3]; {x := 1} [1/y] {x := 0}").unwrap_err();
+    assert!(error.message().contains("divisor is 0 when y = 0"), "{error}");
+    let error = text("nat y [0,1];\nnat x [5,3];\nnat z [0,1]; x := 1").unwrap_err();
+    assert_eq!((error.message(), error.position().unwrap().0), ("this range is empty", 3));
+}
+
+#[test]
+fn the_post_of_a_wlp_is_at_most_one() {
+    let error =
+        theory_text("// ARGS: --post 2 --pre 2\nnat x; skip", &calculus("wlp")).unwrap_err();
+    assert_eq!(error.message(), "the post-expectation of a wlp exceeds 1: it is 2");
+}

@@ -103,6 +103,91 @@ fn what_depends_on_arguments_is_judged_at_each_call() {
 }
 
 #[test]
+fn a_program_argument_is_judged_where_it_runs() {
+    let callees = "program reset(s : program) { x := 0; s }  program again(s : program) { s; s }
+        program guarded(s : program) { if 0 < x { s } }  program via(s : program) { x := 1; again({s}) }
+        program hiding(s : program) { choose d in {0} { s } }  program looped(s : program) { while b { s } }
+        program then_divide(s : program) { x := 1; s; r := 1 / x }";
+    for body in [
+        "guarded({r := 1 / x})",
+        "x := 1; again({r := 1 / x; x := x + 1})",
+        "via({r := 1 / x})",
+        "choose d in {1} { hiding({r := 1 / d}) }",
+        "choose d in {1} { hiding({x := d}); then_divide({x := d}) }",
+        "reset({guarded({r := 1 / x})})",
+    ] {
+        accepts(&format!("{callees} {}", program(body)));
+    }
+    for body in [
+        "x := 1; reset({r := 1 / x})",
+        "x := 1; again({r := 1 / x; x := 0})",
+        "x := 1; looped({r := 1 / x; x := 0})",
+        "via({r := 1 / x; x := 0})",
+        "guarded({reset({r := 1 / x})})",
+        "then_divide({x := 0})",
+    ] {
+        refuses(&format!("{callees} {}", program(body)), "divisor is 0");
+    }
+    let nested = format!("{}r := 1 / x{}", "again({".repeat(40), "})".repeat(40));
+    accepts(&format!("{callees} {}", program(&format!("x := 1; {nested}"))));
+}
+
+#[test]
+fn a_post_is_judged_wherever_it_is_read() {
+    refuses("lemma l: 0 <= wlp({abort}, z)", "post-expectation is negative");
+    accepts("lemma l: 0 <= wlp({while b { a }; z := 1}, z) + wp({abort}, z)");
+    let mean = "def mean(R : expectation) := wp({z := z + 1}, R)";
+    refuses(&format!("{mean} lemma l: mean(z) = 0"), "expectation is negative");
+    refuses(&format!("{mean} lemma l: mean(1 / x) = 0"), "divisor is 0");
+    accepts(&format!("{mean} lemma l: -1 <= z ==> mean(z) = 0"));
+}
+
+#[test]
+fn an_invariant_counts_only_if_it_is_true_on_entry() {
+    let divides = "while b invariant 0 < x { r := 1 / x }";
+    refuses(&format!("lemma l: wp({{{divides}}}, 1) = 1"), "true when the loop starts");
+    accepts(&format!("lemma l: 0 < x ==> wp({{{divides}}}, 1) = 1"));
+    refuses(&format!("{} lemma l: wp(q, 1) = 1", program(divides)), "this happens within `q`");
+    accepts(&format!("{} lemma l: 0 < x ==> wp(q, 1) = 1", program(divides)));
+    refuses(&program(&format!("x := 0; {divides}")), "divisor is 0");
+    refuses(&program("while b invariant false { r := 1 / x }"), "divisor is 0");
+    refuses(&program("b := false; x := y; while c invariant not c { {a} [7] {a} }"), "it is 7");
+}
+
+#[test]
+fn simple_facts_survive_a_loop() {
+    for body in [
+        "x := 3; while 0 < x { x := x - 1; v[x] := 0 }",
+        "x := 1; while b { r := 1 / x; x := x + y }",
+        "x := 0; while x != 3 { v[x] := 0; x := x + 1 }",
+        "x := 0; while x < 3 { x := x + 1 }; v[x - 1] := 0",
+        "x := 3; while 0 < x { x := x - 1; y := x; while 0 < y { y := y - 1; v[y] := v[x] } }",
+    ] {
+        accepts(&program(body));
+    }
+    refuses(&program("x := 4; while 0 < x { x := x - 1; v[x] := 0 }"), "it is 3");
+    refuses(
+        &program("x := 0; while x != 3 { v[x] := 0; x := x + 2 }"),
+        "an `invariant` of the loop",
+    );
+}
+
+#[test]
+fn a_minimum_with_a_finite_operand_is_finite() {
+    accepts(&program("x := min(y, infinity) + 1; r := min(1, wp(a, P))"));
+    refuses(&program("r := min(1, 0 - wp(a, P))"), "must be finite");
+    refuses(&program("r := min(infinity, wp(a, P))"), "must be finite");
+}
+
+#[test]
+fn a_constant_that_is_too_large_names_the_limit() {
+    let squares: String = (0..40).map(|it| format!("def s{} := s{it} * s{it} ", it + 1)).collect();
+    for user in [&program("for i in 0..s40 { skip }"), "var u : nat[s40]"] {
+        refuses(&format!("def s0 := 3 {squares} {user}"), "exceeds the size limit");
+    }
+}
+
+#[test]
 fn what_cannot_be_decided_passes() {
     accepts("lemma l: wp(a, 1 - wp({skip}, [b])) <= 1 / wp({skip}, 1)");
 }

@@ -19,6 +19,10 @@ pub(in crate::elaborate) enum Demand {
     Member(Term, &'static str),
     Tick(Term),
     Post(Term),
+    /// The post of a `.pgcl` file's wlp, which is taken from 1.
+    LiberalPost(Term),
+    /// The argument for a parameter that is an expectation.
+    Expectation(Term),
 }
 
 impl Demand {
@@ -28,7 +32,9 @@ impl Demand {
         | Self::Index(term, _)
         | Self::Member(term, _)
         | Self::Tick(term)
-        | Self::Post(term)) = self;
+        | Self::Post(term)
+        | Self::LiberalPost(term)
+        | Self::Expectation(term)) = self;
         term
     }
 
@@ -48,8 +54,11 @@ impl Demand {
                 None => subject.equals(&store.number(0)).not(),
             },
             Self::Member(..) => nonempty(subject),
-            Self::Tick(_) | Self::Post(_) if subject.is_nonnegative() => store.bool(true),
-            Self::Tick(_) | Self::Post(_) => store.number(0).at_most(subject),
+            Self::LiberalPost(_) => subject.at_most(&store.number(1)),
+            _ if subject.is_nonnegative() => store.bool(true),
+            Self::Tick(_) | Self::Post(_) | Self::Expectation(_) => {
+                store.number(0).at_most(subject)
+            }
         }
     }
 
@@ -66,6 +75,8 @@ impl Demand {
             Self::Member(_, word) => format!("the set of this `{word}` is empty"),
             Self::Tick(_) => format!("the cost of a `tick` is negative{value}"),
             Self::Post(_) => format!("the post-expectation is negative{value}"),
+            Self::LiberalPost(_) => format!("the post-expectation of a wlp exceeds 1{value}"),
+            Self::Expectation(_) => format!("the expectation is negative{value}"),
         }
     }
 }

@@ -11,6 +11,7 @@ pub(super) struct Effect {
     pub(super) assigns_all: bool,
     /// Its coming to an end says something about the state, as that of a loop does.
     pub(super) may_not_end: bool,
+    pub(super) may_abort: bool,
 }
 
 #[derive(Default)]
@@ -33,7 +34,8 @@ impl Effects {
                     }
                     Op::Param(symbol) if !matches!(symbol.ty, Type::Program | Type::Monad) => {}
                     Op::Param(_) => effect.assigns_all = true,
-                    Op::Abort | Op::Fail | Op::While => effect.may_not_end = true,
+                    Op::Abort | Op::Fail => (effect.may_not_end, effect.may_abort) = (true, true),
+                    Op::While => effect.may_not_end = true,
                     _ => {}
                 }
                 // A primitive runs programs from within numbers.

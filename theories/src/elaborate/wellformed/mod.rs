@@ -12,7 +12,7 @@ mod unfold;
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use pgcl_kernel::{Op, Rational, Term};
+use pgcl_kernel::{Op, Rational, Sort, Symbol, Term, Type};
 use pgcl_tactics::Budget;
 use pgcl_tactics::arith::{Model, Satisfiability, Value, satisfy};
 
@@ -22,7 +22,7 @@ use crate::forms::unqualified;
 use crate::source::Span;
 pub(super) use demand::Demand;
 use effect::Effects;
-use history::History;
+use history::{Findings, History, Kept, Trust};
 pub(super) use trail::{Event, Trail};
 use unfold::closed;
 pub(super) use unfold::{Unfolder, unknowns};
@@ -35,7 +35,7 @@ pub(super) const SOLVER_STEPS: u64 = 200_000;
 const COMMAND_STEPS: i64 = 2_000_000;
 const OBLIGATION_STEPS: i64 = 30;
 /// The most obligations that a definition hands on to its calls.
-const MOST_AT_CALLS: usize = 256;
+pub(super) const MOST_AT_CALLS: usize = 256;
 /// The most values that a message lists.
 const MOST_SHOWN: usize = 12;
 
@@ -45,7 +45,7 @@ pub(super) struct Obligation {
     span: Span,
     demand: Demand,
     condition: Term,
-    trail: Trail,
+    pub(super) trail: Trail,
     /// The definition whose body makes the demand, if the place is a call.
     callee: Option<Arc<str>>,
 }
@@ -61,7 +61,7 @@ impl Obligation {
             Op::Define(name) => Some(name.clone()),
             _ => None,
         };
-        let trail = trail.entering(call, &self.trail);
+        let trail = trail.then(Event::Entered(call.clone(), self.trail.clone()));
         Self { span, trail, callee: self.callee.clone().or(name), ..self.clone() }
     }
 }
@@ -77,8 +77,6 @@ struct Counterexample {
     model: Model,
     /// The failing condition, then what is known where it fails.
     facts: Vec<Term>,
-    /// The names that were bound before the trail starts and that the facts depend on.
-    inputs: Vec<Term>,
 }
 
 /// Evaluates constants and judges the obligations of one command.
@@ -86,6 +84,7 @@ pub(super) struct Checker<'a> {
     scope: &'a Scope,
     unfolder: Unfolder,
     effects: Effects,
+    kept: Kept,
     answers: HashMap<Vec<Term>, Satisfiability>,
     /// Negative while the shares of later obligations pay off a long search.
     steps_left: i64,
@@ -97,6 +96,7 @@ impl<'a> Checker<'a> {
             scope,
             unfolder: Unfolder::default(),
             effects: Effects::default(),
+            kept: Kept::new(),
             answers: HashMap::new(),
             steps_left: COMMAND_STEPS,
         }
@@ -123,44 +123,116 @@ impl<'a> Checker<'a> {
         self.constant(condition).map(|value| value == Value::Bool(true))
     }
 
-    /// Whether the condition holds wherever `trail` leads.
-    pub(super) fn proves(&mut self, condition: &Term, trail: &Trail) -> bool {
-        matches!(self.search(condition, trail), Search::Impossible)
+    /// Whether the term depends on no name, yet has no value because its numbers grow too large.
+    pub(super) fn overflows(&mut self, term: &Term) -> bool {
+        unknowns([&self.unfolder.unfold(term)]).is_empty() && self.constant(term).is_none()
     }
 
-    /// Fails at the first obligation with a counterexample, except that one which depends on the
-    /// `parameters` of the definition at hand is returned, to be judged at each call.
+    pub(super) fn may_abort(&mut self, program: &Term) -> bool {
+        self.effects.of(program, &mut 0).may_abort
+    }
+
+    /// Whether the condition holds wherever `trail` leads.
+    pub(super) fn proves(&mut self, condition: &Term, trail: &Trail) -> bool {
+        matches!(self.search(condition, trail, Trust::IfTrueOnEntry).0, Search::Impossible)
+    }
+
+    /// Fails at the first obligation with a counterexample. For a definition, which has `parameters`,
+    /// one that depends on how it is called is returned instead, to be judged at each call.
     pub(super) fn discharge(
         &mut self,
         obligations: Vec<Obligation>,
-        parameters: &[Term],
+        parameters: Option<&[Term]>,
     ) -> Result<Vec<Obligation>> {
+        let any_parameter =
+            |names: &[Term]| names.iter().any(|it| parameters.unwrap_or_default().contains(it));
         let mut at_calls = Vec::new();
         for obligation in obligations {
-            match self.search(&obligation.condition, &obligation.trail) {
+            let Obligation { condition, trail, .. } = &obligation;
+            // No invariant excuses what is wrong in every state.
+            let is_absurd = self.truth(condition) == Some(false);
+            let trust = if is_absurd { Trust::Never } else { Trust::IfTrueOnEntry };
+            let (search, findings) = self.search(condition, trail, trust);
+            let follows_argument = condition.reads_state() && any_parameter(&findings.programs);
+            match search {
+                _ if follows_argument => at_calls.push(obligation),
                 Search::Impossible => {}
-                Search::Undecided if parameters.is_empty() => {}
-                Search::Found(found) if !found.inputs.iter().any(|it| parameters.contains(it)) => {
-                    return Err(self.report(&obligation, &found));
+                Search::Undecided if parameters.is_none_or(<[Term]>::is_empty) => {}
+                Search::Undecided => at_calls.push(obligation),
+                Search::Found(found) => {
+                    let is_for_caller = any_parameter(&findings.inputs)
+                        || (parameters.is_some()
+                            && findings.has_invariant
+                            && self.follows_from_invariants(&obligation));
+                    if !is_for_caller {
+                        return Err(self.report(&obligation, &found, &findings));
+                    }
+                    at_calls.push(obligation);
                 }
-                _ => at_calls.push(obligation),
             }
         }
         at_calls.truncate(MOST_AT_CALLS);
         Ok(at_calls)
     }
 
-    fn search(&mut self, condition: &Term, trail: &Trail) -> Search {
+    /// Whether the invariants around an obligation can be true on entry, and it is met if they are.
+    fn follows_from_invariants(
+        &mut self,
+        Obligation { condition, trail, .. }: &Obligation,
+    ) -> bool {
+        let mut search = |condition| self.search(condition, trail, Trust::Always).0;
+        let never = condition.store().bool(false);
+        !matches!(search(condition), Search::Found(_))
+            && !matches!(search(&never), Search::Impossible)
+    }
+
+    /// What loops keep is worked out only if it might do away with a counterexample.
+    fn search(&mut self, condition: &Term, trail: &Trail, trust: Trust) -> (Search, Findings) {
         self.steps_left += OBLIGATION_STEPS;
+        loop {
+            let (search, findings) = self.search_with_kept(condition, trail, trust);
+            if !matches!(search, Search::Found(_)) || findings.guesses.is_empty() {
+                return (search, findings);
+            }
+            for (whole, guess) in findings.guesses {
+                let is_kept = self.keeps(&whole, &guess);
+                self.kept.insert((whole, guess), is_kept);
+            }
+        }
+    }
+
+    /// Whether a round of the loop keeps a condition true, or does not raise a number.
+    fn keeps(&mut self, whole: &Term, guess: &Term) -> bool {
+        // What is left is for the search that asked.
+        if self.steps_left < COMMAND_STEPS / 2 {
+            return false;
+        }
+        let ceiling = guess.store().leaf(Op::Param(Symbol::new("#ceiling", Type::Real)));
+        let condition =
+            if guess.sort() == Sort::Bool { guess.clone() } else { guess.at_most(&ceiling) };
+        let start = Event::Guard(condition.and(&whole.args()[0]), true);
+        self.proves(
+            &condition,
+            &Trail::default().then(start).then(Event::Ran(whole.args()[1].clone())),
+        )
+    }
+
+    fn search_with_kept(
+        &mut self,
+        condition: &Term,
+        trail: &Trail,
+        trust: Trust,
+    ) -> (Search, Findings) {
         // What is false outright is nearly always a mistake, so it has a reserve of its own.
         let floor = if self.truth(condition) == Some(false) { -COMMAND_STEPS } else { 0 };
         for horizon in HORIZONS {
             if self.steps_left <= floor {
                 break;
             }
-            let mut history = History::new(condition, &mut self.unfolder, &mut self.effects);
+            let mut history =
+                History::new(condition, &mut self.unfolder, &mut self.effects, &self.kept, trust);
             let is_complete = history.follow(trail, horizon);
-            let (facts, inputs, steps) = history.finish();
+            let (facts, findings, steps) = history.finish();
             let mut facts: Vec<Term> = facts.iter().map(closed).collect();
             self.steps_left = self.steps_left.saturating_sub_unsigned(steps);
             // An unknown such as a `wp` cannot take just any value, so a model would prove nothing.
@@ -169,15 +241,15 @@ impl<'a> Checker<'a> {
             let conditions = self.scope.hypotheses(&facts);
             facts.extend(conditions.iter().map(|it| self.unfolder.unfold(it)));
             match self.satisfy(&facts) {
-                Satisfiability::None => return Search::Impossible,
+                Satisfiability::None => return (Search::Impossible, findings),
                 _ if !is_complete => {}
                 Satisfiability::Model(model) if is_exact => {
-                    return Search::Found(Counterexample { model, facts, inputs });
+                    return (Search::Found(Counterexample { model, facts }), findings);
                 }
                 _ => break,
             }
         }
-        Search::Undecided
+        (Search::Undecided, Findings::default())
     }
 
     fn satisfy(&mut self, facts: &[Term]) -> Satisfiability {
@@ -192,8 +264,13 @@ impl<'a> Checker<'a> {
         answer
     }
 
-    fn report(&mut self, obligation: &Obligation, found: &Counterexample) -> Diagnostic {
-        let Counterexample { model, facts, .. } = found;
+    fn report(
+        &mut self,
+        obligation: &Obligation,
+        found: &Counterexample,
+        findings: &Findings,
+    ) -> Diagnostic {
+        let Counterexample { model, facts } = found;
         let value = model.evaluate(&closed(&self.unfolder.unfold(obligation.demand.subject())));
         let mut message = obligation.demand.complaint(value.as_ref());
         let mut state: Vec<_> = (unknowns(facts).iter())
@@ -216,6 +293,12 @@ impl<'a> Checker<'a> {
         if state.is_empty() {
             return error;
         }
-        error.with_help("rule that out with a guard, an `assumes` or a `where`")
+        error.with_help(if findings.has_invariant {
+            "rule that out with a guard, or with an `invariant` that is true when the loop starts"
+        } else if findings.depends_on_loop {
+            "rule that out with a guard, or with an `invariant` of the loop"
+        } else {
+            "rule that out with a guard, an `assumes` or a `where`"
+        })
     }
 }

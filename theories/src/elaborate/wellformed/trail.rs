@@ -22,6 +22,8 @@ pub(in crate::elaborate) enum Event {
     AnyState,
     /// A call was entered, and these events happened in the body of its definition.
     Entered(Term, Trail),
+    /// A call was entered, its body came to an argument by way of `body`, and `argument` happened in that.
+    Passed { call: Term, body: Trail, argument: Trail },
 }
 
 /// Events, latest first, and the assumptions of a lemma. Cloning it takes constant time.
@@ -42,11 +44,13 @@ impl Trail {
         self.assumptions.push_front_mut(condition);
     }
 
-    /// This trail, continued by `inner` within the definition that `call` calls.
-    pub(super) fn entering(&self, call: &Term, inner: &Trail) -> Trail {
-        let mut trail = self.clone();
-        trail.push(Event::Entered(call.clone(), inner.clone()));
-        trail
+    /// The assumptions alone, for a piece of text that runs somewhere else.
+    pub(in crate::elaborate) fn without_events(&self) -> Trail {
+        Trail { events: ListSync::default(), assumptions: self.assumptions.clone() }
+    }
+
+    pub(in crate::elaborate) fn then(&self, event: Event) -> Trail {
+        Trail { events: self.events.push_front(event), assumptions: self.assumptions.clone() }
     }
 
     pub(super) fn events(&self) -> impl Iterator<Item = &Event> {

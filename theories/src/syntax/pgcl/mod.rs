@@ -8,7 +8,8 @@ mod statement;
 use std::path::Path;
 
 use super::ast::{
-    Command, CommandKind, Comparison, Declaration, Expr, ExprKind, Lemma, Method, Name, Sign, Step,
+    Command, CommandKind, Comparison, Declaration, Expr, ExprKind, Lemma, Method, Name, Statement,
+    StatementKind, Step,
 };
 use super::lexer::{Dialect, continues_word, starts_word};
 use super::{Parser, words};
@@ -30,7 +31,7 @@ pub(crate) fn translate(file: &Source, options: &PgclOptions) -> Result<Translat
     let source = &claim.source;
     let mut parser = Parser::for_span(source, file.span(), Dialect::Probably);
     let declarations = parser.pgcl_declarations()?;
-    let body = parser.pgcl_program(&declarations.constants, claim.calculus == Calculus::Ert)?;
+    let mut body = parser.pgcl_program(&declarations.constants, claim.calculus == Calculus::Ert)?;
 
     let span = claim.pre;
     let stem = Path::new(file.name()).file_stem().unwrap_or_default().to_string_lossy();
@@ -40,6 +41,8 @@ pub(crate) fn translate(file: &Source, options: &PgclOptions) -> Result<Translat
     }
     let mut statement = inequality(&claim, &program)?;
     if !declarations.bounds.is_empty() {
+        let (whole, bounds) = (body.span, declarations.bounds.clone());
+        body = Statement { kind: StatementKind::Ranged(bounds, body.into()), span: whole };
         let initial = Expr { kind: ExprKind::And(declarations.bounds), span };
         statement = Expr { kind: ExprKind::Implies(vec![initial, statement]), span };
     }
@@ -67,7 +70,7 @@ fn inequality(claim: &Claim, program: &Name) -> Result<Expr> {
     };
     let complement = |expr: Expr| {
         let span = expr.span;
-        Expr { kind: ExprKind::Sum(number(1, span).into(), vec![(Sign::Minus, expr)]), span }
+        Expr { kind: ExprKind::Complement(expr.into()), span }
     };
     Ok(match claim.calculus {
         Calculus::Wlp => at_most(pre, complement(wp(complement(post)))),

@@ -3,11 +3,15 @@
 //! A variable or local stands for its value at the place. The values that it had earlier are
 //! fresh constants, related to the later ones by equations.
 
+mod calls;
+mod loops;
+
 use pgcl_kernel::{Op, Sort, Store, Symbol, Term, TermMap, TermSet};
 
 use super::effect::{Effect, Effects};
 use super::trail::{Event, Trail};
 use super::unfold::Unfolder;
+pub(super) use loops::{Kept, Trust};
 
 /// The statements looked into for one obligation. Of those before, only the assigned names count.
 const MOST_STATEMENTS: usize = 300;
@@ -18,11 +22,33 @@ pub(super) fn is_earlier_version(term: &Term) -> bool {
     term.symbol().is_some_and(|symbol| symbol.name.starts_with(EARLIER))
 }
 
+/// What a walk came across.
+#[derive(Default)]
+pub(super) struct Findings {
+    /// The names whose values at the start the facts depend on.
+    pub(super) inputs: Vec<Term>,
+    /// The bound programs that ran on the way, whose effect is not known here.
+    pub(super) programs: Vec<Term>,
+    /// Loops with something that they may keep, which nobody has checked yet.
+    pub(super) guesses: Vec<(Term, Term)>,
+    /// Whether a loop assigns a variable that the facts depend on.
+    pub(super) depends_on_loop: bool,
+    /// Whether the place is within a loop that has a condition as its invariant.
+    pub(super) has_invariant: bool,
+}
+
 pub(super) struct History<'a> {
     store: Store,
     unfolder: &'a mut Unfolder,
     effects: &'a mut Effects,
+    kept: &'a Kept,
+    trust: Trust,
     facts: Vec<Term>,
+    findings: Findings,
+    /// The programs passed to the call whose body the walk is in.
+    arguments: TermMap<Term>,
+    /// Whether the walk has left an argument for the body of its call, which has locals of its own.
+    is_in_callee: bool,
     /// For each name that the facts depend on, its value at the point that the walk has reached.
     current: TermMap<Term>,
     /// The names that may change between that point and the place.
@@ -40,12 +66,19 @@ impl<'a> History<'a> {
         condition: &Term,
         unfolder: &'a mut Unfolder,
         effects: &'a mut Effects,
+        kept: &'a Kept,
+        trust: Trust,
     ) -> Self {
         let mut history = Self {
             store: condition.store().clone(),
             unfolder,
             effects,
+            kept,
+            trust,
             facts: Vec::new(),
+            findings: Findings::default(),
+            arguments: TermMap::default(),
+            is_in_callee: false,
             current: TermMap::default(),
             changed: TermSet::default(),
             all_changed: false,
@@ -58,9 +91,10 @@ impl<'a> History<'a> {
         history
     }
 
-    /// The facts, the names whose values at the start they depend on, and the steps taken.
-    pub(super) fn finish(self) -> (Vec<Term>, Vec<Term>, u64) {
-        (self.facts, self.current.into_keys().collect(), self.steps + self.events as u64)
+    /// The facts, what else was found, and the steps taken.
+    pub(super) fn finish(self) -> (Vec<Term>, Findings, u64) {
+        let findings = Findings { inputs: self.current.into_keys().collect(), ..self.findings };
+        (self.facts, findings, self.steps + self.events as u64)
     }
 
     /// Takes in at most `horizon` events, and tells whether those were all.
@@ -73,27 +107,36 @@ impl<'a> History<'a> {
             match event {
                 Event::Guard(condition, true) => self.guard(condition),
                 Event::Guard(condition, false) => self.know(&condition.not()),
-                Event::Ran(program) => self.undo(program, None),
+                Event::Ran(program) => {
+                    let program = self.with_arguments(program);
+                    self.undo(&program, None);
+                }
                 Event::Picked(local, set) => {
                     let value = self.unbind(local);
                     self.know_member(&value, set.as_ref());
                 }
                 Event::Returned(local, monad) => {
                     let value = self.unbind(local);
-                    self.undo(monad, Some(&value));
+                    let monad = self.with_arguments(monad);
+                    self.undo(&monad, Some(&value));
                 }
                 Event::Within(whole) => {
-                    let effect = whole.get().map(|it| self.effects.of(it, &mut self.steps));
-                    self.forget(&effect.unwrap_or_default());
+                    if let Some(whole) = whole.get().map(|it| self.with_arguments(it)) {
+                        self.leave_loop(&whole);
+                    }
                 }
                 Event::AnyState => self.forget(&Effect { assigns_all: true, ..Effect::default() }),
-                Event::Entered(call, inner) => {
-                    if !self.follow(inner, horizon) {
+                Event::Entered(call, body) => {
+                    if !self.follow_call(call, body, horizon) {
                         return false;
                     }
-                    let values: Vec<_> =
-                        parameters(call).iter().map(|it| self.unbind(it)).collect();
-                    self.know_arguments(&values, &call.args()[1..]);
+                }
+                Event::Passed { call, body, argument } => {
+                    if !self.follow(argument, horizon)
+                        || !self.follow_to_argument(call, body, horizon)
+                    {
+                        return false;
+                    }
                 }
             }
         }
@@ -147,7 +190,8 @@ impl<'a> History<'a> {
             return value.clone();
         }
         let is_variable = matches!(name.op(), Op::Var(_));
-        let has_changed = self.changed.contains(name) || (self.all_changed && is_variable);
+        let has_changed = self.changed.contains(name)
+            || if is_variable { self.all_changed } else { self.is_in_callee };
         let value = if has_changed { self.fresh(name) } else { name.clone() };
         self.current.insert(name.clone(), value.clone());
         value
@@ -220,7 +264,7 @@ impl<'a> History<'a> {
             }
             (Op::While, [guard, ..]) => {
                 self.know(&guard.not());
-                self.forget(&effect);
+                self.undo_rounds(program, None);
             }
             (Op::Call, [definition, arguments @ ..]) if takes_only_values(program) => {
                 let values = self.undo_body(
