@@ -67,10 +67,14 @@ impl Tally {
         self.by_status.iter().sum()
     }
 
+    pub fn proved(&self) -> usize {
+        self.by_status[Status::Proved as usize]
+    }
+
     pub fn exit(&self) -> Exit {
         if self.errors > 0 {
             Exit::Error
-        } else if self.lemmas() > self.by_status[Status::Proved as usize] {
+        } else if self.lemmas() > self.proved() {
             Exit::Unproved
         } else {
             Exit::Success

@@ -22,6 +22,8 @@ pub struct Prover {
     /// The file loaded last, and the part of the history that it made.
     loaded: Option<(PathBuf, Range<usize>)>,
     errors: usize,
+    /// Whether the user has been told of the lemmas that are unsaved now.
+    has_warned: bool,
     has_quit: bool,
 }
 
@@ -29,6 +31,8 @@ pub struct Prover {
 struct State {
     session: Session,
     tally: Tally,
+    /// The lemmas proved by typing since the last `save`.
+    unsaved: usize,
     /// The first step of the open proof that failed and has not been mended.
     setback: Option<Box<Report>>,
 }
@@ -38,11 +42,17 @@ impl Prover {
         Self {
             checker: checker.clone(),
             is_at_terminal,
-            state: State { session: checker.session(), tally: Tally::default(), setback: None },
+            state: State {
+                session: checker.session(),
+                tally: Tally::default(),
+                unsaved: 0,
+                setback: None,
+            },
             history: Vec::new(),
             latest: None,
             loaded: None,
             errors: 0,
+            has_warned: false,
             has_quit: false,
         }
     }
@@ -92,7 +102,13 @@ impl Prover {
         for (index, command) in commands.iter().enumerate() {
             let is_last = index + 1 == commands.len();
             let is_stuck = self.state.setback.is_some();
-            match self.execute(command, is_last) {
+            let proved_before = self.state.tally.proved();
+            let outcome = self.execute(command, is_last);
+            if self.state.tally.proved() > proved_before {
+                self.state.unsaved += 1;
+                self.has_warned = false;
+            }
+            match outcome {
                 // The rest of a piped proof is out of step after a failure, which is told but not counted.
                 Err(problem @ Problem::Input(_))
                     if is_stuck && command.is_step() && !self.is_at_terminal =>
@@ -179,12 +195,21 @@ impl Prover {
                 Some(rest) => self.save(&queries::path(word, rest)?, &mut |_| true),
                 None => self.save(&queries::path(word, rest)?, confirm),
             },
-            "quit" | "exit" => {
-                self.has_quit = true;
-                Ok(())
-            }
+            "quit" | "exit" => self.quit(),
             _ => queries::answer(self.session(), word, rest),
         }
+    }
+
+    fn quit(&mut self) -> Result<()> {
+        if self.is_at_terminal && self.state.unsaved > 0 && !self.has_warned {
+            self.has_warned = true;
+            let lemmas = render::counted(self.state.unsaved, "proved lemma");
+            return output::print(format!(
+                "{lemmas} not saved; `save FILE`, or leave again to discard"
+            ));
+        }
+        self.has_quit = true;
+        Ok(())
     }
 
     fn go_back_to(&mut self, length: usize) -> Option<Command> {
@@ -280,6 +305,8 @@ impl Prover {
             return Err(Problem::new(message));
         }
         files::write_whole(&file, |file| file.write_all(saved.text.as_bytes()))?;
+        let earlier = self.history.iter_mut().map(|(_, state)| state);
+        earlier.chain([&mut self.state]).for_each(|state| state.unsaved = 0);
         output::print(format!("saved {} to {name}", render::counted(saved.lemmas, "lemma")))?;
         if !saved.unproved.is_empty() {
             output::print(format!(

@@ -158,6 +158,26 @@ fn saving_replaces_a_file_only_when_told_to() {
 }
 
 #[test]
+fn nothing_is_saved_that_would_not_check() {
+    let folder = Folder::with(&[
+        ("a/A.pthy", "imports B  lemma user: x = x by (rule same)"),
+        ("a/B.pthy", "var x : nat  lemma same: x = x by simp"),
+        ("b/B.pthy", "var y : nat"),
+    ]);
+    for (input, file, complaint) in [
+        ("imports Monty", "Monty.pthy", "would hide the shipped Monty.pthy"),
+        ("var x : nat", "x.pgcl", "would be read as a program"),
+        ("load a/A.pthy", "b/A.pthy", "`imports B` would not work in b/A.pthy"),
+    ] {
+        folder.pipe(&[], format!("{input}\nsave {file}")).assert_error(complaint);
+        assert!(!folder.path(file).exists());
+    }
+    folder.write("b/B.pthy", folder.read("a/B.pthy"));
+    folder.pipe(&[], "load a/A.pthy\nsave b/A.pthy").assert_success();
+    assert_eq!(folder.run(&["check", "b/A.pthy", "--json"]).verdicts(), ["user proved"]);
+}
+
+#[test]
 fn a_loaded_file_can_be_continued() {
     let text = format!("theory T {COIN}lemma wrong: false by auto lemma fair: wp(flip, x) = 1/2");
     let folder = Folder::with(&[("in/T.pthy", &text)]);

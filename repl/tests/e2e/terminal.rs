@@ -47,6 +47,7 @@ fn tab_completes_commands_methods_facts_and_paths() {
     terminal.enter("pgcl> ", "lemma fair: wp(fl\t, x) = 1/2").expect("1. wp(flip, x) = 1/2");
     terminal.enter("fair> ", "unfo\t fl\t").expect("1. wp({");
     terminal.enter("fair> ", "by si\t").expect("proved");
+    terminal.expect("pgcl> ").press("\x04").expect("1 proved lemma not saved");
     terminal.leave();
 }
 
@@ -111,4 +112,15 @@ fn history_lasts_and_saving_asks() {
     terminal.enter("pgcl> ", "save T.pthy").enter("Replace it? [y/N] ", "y").expect("saved");
     assert_eq!(folder.read("T.pthy"), "theory T\n");
     terminal.leave();
+}
+
+#[test]
+fn leaving_warns_only_of_lemmas_that_are_in_no_file() {
+    let folder = Folder::with(&[("T.pthy", "lemma loaded: true by simp")]);
+    Terminal::start(&folder, &["repl", "T.pthy"]).leave();
+    let mut terminal = Terminal::start(&folder, &["repl", "T.pthy"]);
+    terminal.enter("pgcl> ", "lemma one: true by simp");
+    terminal.enter("pgcl> ", "quit").expect("1 proved lemma not saved");
+    terminal.enter("pgcl> ", "lemma two: true by simp");
+    terminal.enter("pgcl> ", "save U").expect("saved 3 lemmas").leave();
 }

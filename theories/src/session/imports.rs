@@ -28,7 +28,7 @@ pub(crate) struct Version {
 }
 
 impl Origin {
-    fn describe(&self) -> String {
+    pub(super) fn describe(&self) -> String {
         match self {
             Origin::File(path) => path.display().to_string(),
             Origin::Shipped(name) => format!("the shipped {name}.pthy"),

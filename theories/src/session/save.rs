@@ -2,8 +2,8 @@
 
 use std::path::Path;
 
-use super::{Command, Session, Theory, UNNAMED};
-use crate::check::Status;
+use super::{Command, Origin, Session, Theory, UNNAMED, Version};
+use crate::check::{Status, has_extension};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::source::Source;
 use crate::syntax::ast::{CommandKind, Step};
@@ -24,8 +24,16 @@ pub struct Saved {
 impl Session {
     /// What has been executed, as a file at `destination` in which every lemma is proved.
     ///
-    /// Fails if the imports could not be found from there.
+    /// Fails if the file would not be read as a theory, or its imports would differ from there.
     pub fn to_theory(&self, destination: &Path) -> Result<Saved> {
+        if has_extension(destination, "pgcl") {
+            let file = destination.display();
+            return Err(Diagnostic::new(format!(
+                "{file} would be read as a program, not as a theory"
+            ))
+            .with_help("give it the extension .pthy"));
+        }
+        self.forget_other_theories();
         let name = match self.theory.scope.theory() {
             UNNAMED => identifier(&destination.file_stem().unwrap_or_default().to_string_lossy()),
             own => own.to_owned(),
@@ -37,14 +45,17 @@ impl Session {
         let mut saved = Saved { text: format!("theory {name}\n"), lemmas: 0, unproved: Vec::new() };
         // Planning each part anew shows whether it stands without those that were left out.
         let mut kept = Session::after(&self.checker, Theory::new(self.checker.store(), name));
-        kept.importers = [super::Origin::File(destination.to_owned())].into();
+        kept.importers = [Origin::File(destination.to_owned())].into();
         let transcript: Vec<_> = self.transcript.iter().filter(|(it, _)| !it.is_header()).collect();
         let mut follows_lemma = true;
         for part in transcript.chunk_by(|_, (next, _)| next.is_step()) {
             let (first, text) = (&part[0].0, layout(part.iter().map(|(command, _)| command)));
             let is_proved = part.last().is_some_and(|(_, status)| *status == Some(Status::Proved));
             let outcome = (is_proved || !first.is_lemma()).then(|| kept.accept(&text, destination));
-            if let (CommandKind::Imports(_), Some(Err(error))) = (&first.syntax.kind, &outcome) {
+            if let (CommandKind::Imports(_), Some(outcome)) = (&first.syntax.kind, &outcome)
+                && let Err(error) =
+                    outcome.clone().and_then(|()| self.check_same_imports(&kept, destination))
+            {
                 let file = destination.display();
                 return Err(Diagnostic::new(format!(
                     "`{text}` would not work in {file}: {}",
@@ -68,6 +79,25 @@ impl Session {
             }
         }
         Ok(saved)
+    }
+
+    /// Fails unless `saved` imports what this session does, and would still once the file is there.
+    fn check_same_imports(&self, saved: &Session, file: &Path) -> Result<()> {
+        let stem = Origin::File(file.to_owned()).stem();
+        for (name, Version { origin, fingerprint }) in &saved.theory.imported {
+            if matches!(origin, Origin::Shipped(shipped) if *shipped == stem)
+                && has_extension(file, "pthy")
+            {
+                return Err(Diagnostic::new(format!("the file would hide {}", origin.describe())));
+            }
+            if self.theory.imported.get(name).is_none_or(|own| own.fingerprint != *fingerprint) {
+                let found = origin.describe();
+                return Err(Diagnostic::new(format!(
+                    "it finds {found}, which is not the theory imported here"
+                )));
+            }
+        }
+        Ok(())
     }
 
     /// Plans a command or a whole lemma. After an error the session is as it was.
