@@ -15,12 +15,14 @@ use crate::output;
 use crate::render::{self, FAINT, STRONG};
 
 pub fn run(arguments: &Check) -> Result<Exit> {
-    let checker = || Checker::new(options(arguments));
+    let options = options(arguments);
     if arguments.watch {
-        return watch::run(&arguments.paths, || check_once(&checker(), arguments).map(drop));
+        return watch::run(&arguments.paths, &options, |checker| {
+            check_once(checker, arguments).map(drop)
+        });
     }
     // The process is about to end, which frees the theories faster than dropping them would.
-    check_once(&ManuallyDrop::new(checker()), arguments)
+    check_once(&ManuallyDrop::new(Checker::new(options)), arguments)
 }
 
 fn options(arguments: &Check) -> Options {
@@ -50,7 +52,8 @@ fn check_once(checker: &Checker, arguments: &Check) -> Result<Exit> {
     listener.progress.iter().for_each(ProgressBar::finish_and_clear);
     outcome?;
     let tally = listener.tally;
-    if !arguments.json && (tally.lemmas() > 0 || tally.errors == 0) {
+    let is_stale = checker.is_interrupted();
+    if !arguments.json && !is_stale && (tally.lemmas() > 0 || tally.errors == 0) {
         // Output that is kept or compared stays the same from run to run.
         let time = format!(" {FAINT}({:.2} s){FAINT:#}", started.elapsed().as_secs_f64());
         output::print(format!("{tally}{}", if io::stdout().is_terminal() { &time } else { "" }))?;

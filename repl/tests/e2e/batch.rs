@@ -3,7 +3,7 @@
 use std::io::{BufRead, BufReader};
 use std::process::Stdio;
 
-use crate::support::{COIN, Folder, Run};
+use crate::support::{COIN, Folder, Run, SLOW, SLOW_STEP};
 
 const TRUE: &str = "lemma yes: true by simp";
 
@@ -119,4 +119,20 @@ fn watch_checks_again_when_an_import_is_saved() {
     watcher.wait().unwrap();
     assert!(first.unwrap().contains(r#""status":"proved""#));
     assert!(second.unwrap().contains(r#""status":"refuted""#));
+}
+
+#[test]
+fn watch_gives_up_a_run_that_is_stale() {
+    let folder = Folder::with(&[("T.pthy", &format!("{TRUE}\n{SLOW}{SLOW_STEP}"))]);
+    let mut command =
+        folder.command(&["check", "T.pthy", "-w", "--json", "-j1", "--timeout", "600"]);
+    let mut watcher = command.stdout(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap();
+    let mut lines = BufReader::new(watcher.stdout.take().unwrap()).lines().map(Result::unwrap);
+    let first = lines.next();
+    folder.write("T.pthy", "lemma edited: true by simp");
+    let second = lines.next();
+    watcher.kill().unwrap();
+    watcher.wait().unwrap();
+    assert!(first.unwrap().contains(r#""name":"yes""#));
+    assert!(second.unwrap().contains(r#""name":"edited""#));
 }
