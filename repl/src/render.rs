@@ -26,11 +26,11 @@ pub fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
-/// Text from outside, such as a file name, with nothing in it that could steer a terminal.
+/// Text from outside, such as a file name, with nothing in it that could steer a terminal or start a line.
 pub fn inert(text: &str) -> String {
     let steers = |character: char| {
-        (character.is_control() && character != '\n')
-            || matches!(character, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
+        character.is_control()
+            || matches!(character, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
     };
     text.replace(steers, "\u{fffd}")
 }

@@ -28,7 +28,7 @@ struct Details {
 impl Diagnostic {
     /// A message about no place in particular.
     pub(crate) fn new(message: impl Into<String>) -> Self {
-        Self(Box::new(Details { message: printable(&message.into()), ..Details::default() }))
+        Self(Box::new(Details { message: one_line(&message.into()), ..Details::default() }))
     }
 
     /// A message about a span, whose text [`Self::in_source`] supplies.
@@ -45,12 +45,12 @@ impl Diagnostic {
     }
 
     pub(crate) fn with_help(mut self, help: impl Into<String>) -> Self {
-        self.0.help = Some(printable(&help.into()));
+        self.0.help = Some(one_line(&help.into()));
         self
     }
 
     pub(crate) fn with_note(mut self, note: impl Into<String>) -> Self {
-        self.0.notes.push(printable(&note.into()));
+        self.0.notes.push(one_line(&note.into()));
         self
     }
 
@@ -139,10 +139,15 @@ fn excerpt(
     let (before, marked) = (piece(lines.start, span.start), piece(span.start, end));
     let mark = before.len()..before.len() + marked.len();
     Snippet::source(before + &marked + &piece(end, lines.end))
-        .path(printable(source.name()))
+        .path(one_line(source.name()))
         .line_start(source.line_number(span.start))
         .fold(false)
         .annotation(AnnotationKind::Primary.span(mark))
+}
+
+/// A file name in a message must not start a line that passes for a verdict.
+fn one_line(text: &str) -> String {
+    printable(&text.replace(['\n', '\u{2028}', '\u{2029}'], " "))
 }
 
 /// Replaces each character that could steer a terminal by a visible one.

@@ -42,3 +42,16 @@ fn a_file_name_stays_text() {
     let run = crate::support::Run::of(folder.command(&["check", "."]).env("CLICOLOR_FORCE", "1"));
     assert!(run.code == 0 && !run.stdout.contains("\x1b[2J"), "{run}");
 }
+
+#[test]
+#[cfg(unix)]
+fn a_file_name_starts_no_line() {
+    let folder = Folder::with(&[
+        ("a\nforged.pgcl", "// ARGS: --post x --pre 0\nnat x;\nx := 1"),
+        ("b\nforged.pthy", "lemma it: true by health"),
+        ("c\nforged.pthy", "lemma"),
+    ]);
+    let run = folder.run(&["check", ".", "d\nforged.pthy"]);
+    run.assert_error("cannot read d forged.pthy");
+    assert!(run.to_string().lines().all(|line| !line.trim_start().starts_with("forged")), "{run}");
+}
