@@ -16,3 +16,5 @@ pub(crate) const SET_SIZE: usize = 100_000;
 pub(crate) const UNROLLED: usize = 1_000_000;
 /// Operands of one command once its loops are unrolled and its array accesses spelled out.
 pub(crate) const OPERANDS: usize = 10_000_000;
+/// Steps of a proof that is shown as a tree.
+pub(crate) const TREE_STEPS: usize = 20_000;

@@ -143,6 +143,27 @@ fn a_tree_names_the_rules_of_an_imported_proof() {
 }
 
 #[test]
+fn a_large_tree_is_shortened_or_refused() {
+    let tree = |length: usize| {
+        let steps = "x := x + 1; ".repeat(length);
+        let text =
+            format!("var x : nat program p {{ {steps} }} lemma l: wp(p, x) = x + {length} by auto");
+        Folder::with(&[("T.pthy", &text)]).run(&[
+            "tree",
+            "T.pthy",
+            "l",
+            "--full",
+            "--dot",
+            "--timeout",
+            "600",
+        ])
+    };
+    let shortened = tree(300);
+    assert!(shortened.code == 0 && shortened.stdout.contains('…'), "{}", shortened.stderr);
+    tree(5_000).assert_error("more than the limit of 20000");
+}
+
+#[test]
 fn the_tutorial_checks_as_a_file_and_in_the_repl() {
     let page = include_str!("../../../docs/tutorial.md");
     let blocks = page.split("```pthy\n").skip(1).map(|block| block.split("```").next().unwrap());

@@ -2,7 +2,7 @@
 
 use pgcl_kernel::{Mode, Op, Sort, Term};
 
-use super::writer::{Doc, ELLIPSIS, INDENT, Writer};
+use super::writer::{Doc, ELLIPSIS, Indent, Writer};
 
 /// How tightly a form binds, loosest first.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -111,7 +111,7 @@ impl<'a> Writer<'a> {
         lines.push(
             self.text(if lines.is_empty() { "" } else { "else " }).append(self.expression(term)),
         );
-        self.joined(lines, self.line()).nest(INDENT).group()
+        self.joined(lines, self.line()).indented().group()
     }
 
     /// The forms that never need brackets.

@@ -14,7 +14,7 @@ use names::Names;
 use writer::{Doc, Writer};
 
 /// The subterms shown by default. Sharing lets a small term stand for an enormous text.
-const DEFAULT_SIZE: usize = 5_000;
+pub(crate) const DEFAULT_SIZE: usize = 5_000;
 
 /// Prints terms with the user's own names, by default on one line.
 #[derive(Clone)]

@@ -3,7 +3,7 @@
 use pgcl_kernel::{Op, Sort, Symbol, Term, Type};
 
 use super::expression::Level;
-use super::writer::{Doc, ELLIPSIS, INDENT, Writer};
+use super::writer::{Doc, ELLIPSIS, Indent, Writer};
 use crate::forms::{self, SHORT_SEQUENCE};
 
 impl<'a> Writer<'a> {
@@ -14,13 +14,13 @@ impl<'a> Writer<'a> {
 
     /// A block that breaks with the other blocks of its statement.
     fn ungrouped_block(&mut self, term: &Term) -> Doc<'a> {
-        let inner = self.line().append(self.statements(term)).nest(INDENT);
+        let inner = self.line().append(self.statements(term)).indented();
         inner.append(self.line()).braces()
     }
 
     /// `{a; b}`
     pub(super) fn tight_block(&mut self, term: &Term) -> Doc<'a> {
-        self.gap().append(self.statements(term)).nest(INDENT).append(self.gap()).braces().group()
+        self.gap().append(self.statements(term)).indented().append(self.gap()).braces().group()
     }
 
     fn statements(&mut self, term: &Term) -> Doc<'a> {
@@ -146,7 +146,7 @@ impl<'a> Writer<'a> {
     }
 
     fn guard(&mut self, condition: &Term) -> Doc<'a> {
-        self.operand(condition, Level::Implication).nest(INDENT)
+        self.operand(condition, Level::Implication).indented()
     }
 
     fn if_statement(&mut self, mut term: &Term) -> Doc<'a> {

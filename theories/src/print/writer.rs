@@ -8,8 +8,23 @@ use crate::forms::{self, type_name};
 
 pub(super) type Doc<'a> = DocBuilder<'a, Arena<'a>>;
 
-pub(super) const INDENT: isize = 2;
+const INDENT: isize = 2;
+/// Deeper levels are not indented further, so that the text stays linear in the term.
+const DEEPEST_INDENT: usize = 40;
 pub(super) const ELLIPSIS: &str = "…";
+
+pub(super) trait Indent {
+    /// With each new line one level further in.
+    fn indented(self) -> Self;
+}
+
+impl Indent for Doc<'_> {
+    fn indented(self) -> Self {
+        let (arena, flush) = (self.0, self.into_doc());
+        let inset = DocBuilder(arena, flush.into()).nest(INDENT).into_doc();
+        arena.nesting(move |columns| if columns < DEEPEST_INDENT { inset } else { flush })
+    }
+}
 
 pub(super) struct Writer<'a> {
     arena: &'a Arena<'a>,
@@ -97,7 +112,7 @@ impl<'a> Writer<'a> {
         let mut docs = docs.into_iter();
         let first = docs.next().unwrap_or_else(|| self.arena.nil());
         let rest = docs.map(|doc| self.line().append(doc).group()).collect();
-        first.append(self.concat(rest).nest(INDENT))
+        first.append(self.concat(rest).indented())
     }
 
     /// `open a, b, c close`
@@ -185,7 +200,7 @@ impl<'a> Writer<'a> {
             }
             _ => ("def ", body),
         };
-        let value = self.line().append(self.expression(value)).nest(INDENT).group();
+        let value = self.line().append(self.expression(value)).indented().group();
         self.text(keyword).append(head).append(" :=").append(value)
     }
 

@@ -6,15 +6,20 @@ use pgcl_tactics::{Attribute, Context, Fact};
 use super::established::{Entry, Sources};
 use super::plan::{ASSUMPTIONS, CALCULATION, Planner, THIS};
 use super::realize::{Locals, Realizer};
-use super::statement::{print, print_sequent};
+use super::statement::print_sequent;
 use super::verdict::contained;
 use super::{Session, interrupted};
 use crate::check::Status;
 use crate::diagnostic::{Diagnostic, Result};
+use crate::limits;
+use crate::print::{DEFAULT_SIZE, Printer};
 use crate::source::Source;
 use crate::subterms::subterms;
 use crate::syntax::Parser;
 use crate::trace::{Detail, Lemma, Tree};
+
+/// The subterms that the steps of a tree share among them.
+const TREE_SUBTERMS: usize = 1_000_000;
 
 /// A fact or a rule, printed.
 #[derive(Clone, Debug)]
@@ -202,10 +207,20 @@ impl Session {
                 return Err(at_name(format!("`{}` is a named fact, not a lemma", written.text)));
             }
         };
-        let scope = &self.theory.scope;
-        let tree =
-            Tree::new(&lemma, &self.settled_lemmas(), detail, &|it| print(scope, it, usize::MAX));
-        tree.map_err(|error| at_name(error.to_string()))
+        let others = self.settled_lemmas();
+        let build = |print: &dyn Fn(&Term) -> String| {
+            Tree::new(&lemma, &others, detail, print).map_err(|error| at_name(error.to_string()))
+        };
+        let (steps, limit) = (build(&|_| String::new())?.step_count(), limits::TREE_STEPS);
+        if steps > limit {
+            return Err(at_name(format!(
+                "this tree has {steps} steps, more than the limit of {limit}"
+            ))
+            .with_help("show fewer steps, or write them all with `pgcl check --trace`"));
+        }
+        let size = (TREE_SUBTERMS / steps).min(DEFAULT_SIZE);
+        let printer = Printer::new(&self.theory.scope).with_size(size);
+        build(&|term| printer.term(term))
     }
 
     /// The lemmas that have been worked out, which include all that a finished proof uses.

@@ -95,6 +95,10 @@ impl Tree {
         }
         Ok(Self { name: visible(&lemma.name), nodes })
     }
+
+    pub(crate) fn step_count(&self) -> usize {
+        self.nodes.len()
+    }
 }
 
 fn earlier_names<'a>(lemma: &Lemma, others: &'a [Lemma]) -> ThmMap<&'a str> {

@@ -72,3 +72,12 @@ fn a_huge_shared_term_ends_in_an_ellipsis() {
         assert!(text.contains('…') && text.len() < 1_000, "{text}");
     }
 }
+
+#[test]
+fn indentation_is_capped() {
+    let scope = prelude();
+    let deep = term(&scope, &format!("{}x{}", "min(y, ".repeat(100), ")".repeat(100)));
+    let text = Printer::new(&scope).with_width(30).term(&deep);
+    assert_eq!(text.lines().map(|line| line.len() - line.trim_start().len()).max(), Some(40));
+    assert_eq!(term(&scope, &text), deep);
+}
