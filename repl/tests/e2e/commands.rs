@@ -67,6 +67,17 @@ fn eval_names_what_is_wrong_with_its_input() {
 }
 
 #[test]
+fn eval_settles_a_judgment_and_takes_bare_statements() {
+    let folder = Folder::with(&[("T.pthy", &format!("{COIN}program any"))]);
+    let eval = |more: &[&str]| folder.run(&[&["eval", "T.pthy"], more].concat());
+    assert_eq!(eval(&["healthy(wp, flip)"]).stdout, "true\n");
+    assert_eq!(eval(&["always(x < 3)"]).stdout, "false\n");
+    eval(&["healthy(wp, any)"]).assert_error("neither true nor false");
+    let drawn = eval(&["x := 1; x := x + 1", "--distribution", "x"]);
+    assert!(drawn.stdout.starts_with("x = 2 "), "{drawn}");
+}
+
+#[test]
 fn a_loop_with_endless_outcomes_is_followed_for_some_rounds() {
     let folder = Folder::with(&[("geo.pgcl", GEOMETRIC)]);
     let eval =

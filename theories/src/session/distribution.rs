@@ -8,6 +8,7 @@ use super::evaluate::{State, Value};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::source::Source;
 use crate::subterms::subterms;
+use crate::syntax::Parser;
 
 /// The most values that get a row of their own, and the rounds for which a hard loop is followed.
 const MOST_ROWS: i64 = 32;
@@ -45,6 +46,7 @@ impl Session {
         state: Option<&Source>,
     ) -> Result<Distribution> {
         let state = self.state(state)?;
+        let program = &with_braces_if_needed(program);
         let (term, span) = self.term_in(program, Some(Sort::Program), &state)?;
         let (observed, observed_span) = self.term_in(variable, None, &State::new())?;
         if !matches!(observed.sort(), Sort::Bool | Sort::Number) {
@@ -102,6 +104,16 @@ impl Session {
             exact()
         }
     }
+}
+
+/// Statements such as `x := 1` are an expression only as a block.
+fn with_braces_if_needed(program: &Source) -> Source {
+    let is_expression = |source: &Source| {
+        let mut parser = Parser::new(source);
+        parser.expression().and_then(|_| parser.finish()).is_ok()
+    };
+    let block = Source::new(program.name(), &format!("{{{}}}", program.text()));
+    if !is_expression(program) && is_expression(&block) { block } else { program.clone() }
 }
 
 /// The program, if it has loops, aborting once they have gone round [`MOST_ROWS`] times in all.

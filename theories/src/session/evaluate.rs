@@ -1,19 +1,17 @@
 //! The proved value of an expression.
 
-use num_bigint::BigInt;
 use pgcl_kernel::{Op, Rational, Sort, Term};
-use pgcl_tactics::{Budget, Context, Error, Rules, evaluate};
+use pgcl_tactics::{Budget, Context, Error, Method, Proof, Rules, evaluate};
 
 use super::Session;
+use super::decimal::{approximation, decimal};
 use super::statement::print;
 use super::verdict::contained;
 use crate::diagnostic::{Diagnostic, Result};
 use crate::source::{Source, Span};
-use crate::subterms::subterms;
+use crate::subterms::{params, subterms};
 use crate::syntax::ast::{Comparison, Expr, ExprKind};
 use crate::syntax::{Parser, decimal_comma};
-
-const SIGNIFICANT_DIGITS: i64 = 6;
 
 /// What an expression is proved to equal.
 #[derive(Clone, Debug)]
@@ -57,7 +55,16 @@ impl Session {
         let (assumptions, rules) = (self.conditions_at(term, state)?, Rules::default());
         let context = Context::new(self.checker.store(), budget, &assumptions, &rules)?;
         let equation = contained(|| evaluate(term, state, &context))?;
-        Ok(equation.conclusion().args().last().unwrap_or(term).clone())
+        let value = equation.conclusion().args().last().unwrap_or(term);
+        let is_judgment =
+            |it: &Term| it.sort() == Sort::Bool && !it.is_pointwise() && !it.args().is_empty();
+        if value.sort() != Sort::Bool
+            || value.reads_state()
+            || subterms([value], is_judgment).is_empty()
+        {
+            return Ok(value.clone());
+        }
+        contained(|| truth_of(value, &context))
     }
 
     /// The `where` conditions of a term, with the state's values for params. None is assumed unless
@@ -164,74 +171,29 @@ impl Session {
     }
 
     pub(super) fn shown_value(&self, term: &Term) -> Value {
-        let decimal = term.as_number().map(decimal);
         let loops = subterms([term], |part| matches!(part.op(), Op::While | Op::Mu));
         Value {
             has_loop: !loops.is_empty()
                 && !subterms([term], |part| matches!(part.op(), Op::Wp(_))).is_empty(),
             exact: term.as_number().map_or_else(|| self.print(term), Rational::to_string),
-            approximation: decimal.as_ref().and_then(|it| it.trim_start_matches("≈ ").parse().ok()),
-            decimal: decimal.filter(|_| term.as_number().is_some_and(|it| !it.is_integer())),
+            approximation: term.as_number().and_then(approximation),
+            decimal: term.as_number().filter(|it| !it.is_integer()).map(decimal),
         }
     }
 }
 
-/// The number rounded to a few significant digits, in whole-number arithmetic so that any size works.
-fn decimal(number: &Rational) -> String {
-    let (numerator, denominator) = number.abs().parts();
-    if numerator == BigInt::ZERO {
-        return "0".into();
-    }
-    let scaled = |shift: i64| {
-        let power = BigInt::from(10).pow(shift.unsigned_abs() as u32);
-        if shift < 0 {
-            (numerator.clone(), &denominator * power)
-        } else {
-            (&numerator * power, denominator.clone())
+/// Evaluation leaves a judgment as it is, so `auto` has to settle it.
+fn truth_of(judgment: &Term, context: &Context) -> pgcl_tactics::Result<Term> {
+    match Proof::new(judgment).apply(&Method::Auto, context).and_then(|it| it.finish(context)) {
+        Ok(_) => Ok(context.store().bool(true)),
+        // With params, a counterexample speaks of some of their values only.
+        Err(Error::Refuted(it)) if it.claim == *judgment && params([judgment]).is_empty() => {
+            Ok(context.store().bool(false))
         }
-    };
-    let mut exponent = numerator.to_string().len() as i64 - denominator.to_string().len() as i64;
-    let (above, below) = scaled(-exponent);
-    exponent -= i64::from(above < below);
-    // A number of moderate size keeps two places after the point.
-    let is_moderate = (-5..15).contains(&exponent);
-    let places = (SIGNIFICANT_DIGITS - 1 - exponent).max(if is_moderate { 2 } else { i64::MIN });
-    let (above, below) = scaled(places);
-    let rounded = if &above % &below == BigInt::ZERO { "" } else { "≈ " };
-    let digits = ((above * 2u8 + &below) / (below * 2u8)).to_string();
-    let (digits, point, suffix) = if is_moderate {
-        let padded = format!("{digits:0>width$}", width = places as usize + 1);
-        let point = padded.len() - places as usize;
-        (padded, point, String::new())
-    } else {
-        let suffix = format!("e{}", digits.len() as i64 - 1 - places);
-        (digits, 1, suffix)
-    };
-    let (whole, fraction) = (&digits[..point], digits[point..].trim_end_matches('0'));
-    let (sign, point) =
-        (if number.sign().is_lt() { "-" } else { "" }, if fraction.is_empty() { "" } else { "." });
-    format!("{rounded}{sign}{whole}{point}{fraction}{suffix}")
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn decimals_are_rounded_to_nearest_and_say_so() {
-        let cases: [(i64, i64, &str); 8] = [
-            (1, 2, "0.5"),
-            (2, 3, "≈ 0.666667"),
-            (-137, 12, "≈ -11.4167"),
-            (1, 100_000, "0.00001"),
-            (1, 3_000_000, "≈ 3.33333e-7"),
-            (20_000_001, 2, "10000000.5"),
-            (99_999_999, 100_000_000, "≈ 1"),
-            (99_999_999, 100_000_000_000_000_000, "≈ 1e-9"),
-        ];
-        for (numerator, denominator, expected) in cases {
-            let number = &Rational::from(numerator) * &Rational::from(denominator).inverse();
-            assert_eq!(decimal(&number), expected);
-        }
+        Err(stop @ Error::Stopped(_)) => Err(stop),
+        Err(_) => Err(Error::failed(
+            "{} is shown neither true nor false; state it as a lemma to see why",
+            [judgment],
+        )),
     }
 }

@@ -5,6 +5,7 @@
 
 mod attempt;
 mod command;
+mod decimal;
 mod distribution;
 mod established;
 mod evaluate;
