@@ -4,8 +4,11 @@ use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::time::Duration;
 
+use clap::error::ContextKind;
 use clap::{Args, Parser, Subcommand, ValueHint};
 use pgcl_theories::{Options, PgclOptions};
+
+use crate::files::has_extension;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -53,6 +56,14 @@ impl Cli {
     pub fn into_command(self) -> Command {
         self.command.unwrap_or(Command::Repl(Repl::default()))
     }
+}
+
+/// A hint for `pgcl FILE`.
+pub fn file_without_command(mistake: &clap::Error) -> Option<String> {
+    let word = mistake.get(ContextKind::InvalidSubcommand)?.to_string();
+    ["pthy", "pgcl"].iter().any(|it| has_extension(word.as_ref(), it)).then(|| {
+        format!("a file needs a command before it: `pgcl check {word}` or `pgcl repl {word}`")
+    })
 }
 
 #[derive(Subcommand)]
@@ -230,6 +241,10 @@ pub struct Claim {
 }
 
 impl Claim {
+    pub fn is_given(&self) -> bool {
+        self.post.is_some() || self.pre.is_some() || self.calculus.is_some() || self.ert
+    }
+
     pub fn options(&self) -> PgclOptions {
         let mut options = PgclOptions::default();
         options.post = self.post.clone();

@@ -17,7 +17,10 @@ use outcome::{Exit, Problem};
 fn main() -> ExitCode {
     let command = match cli::Cli::try_parse() {
         Ok(cli) => cli.into_command(),
-        Err(mistake) if mistake.use_stderr() => mistake.exit(),
+        Err(mistake) if mistake.use_stderr() => match cli::file_without_command(&mistake) {
+            Some(hint) => return ExitCode::from(Problem::new(hint).tell() as u8),
+            None => mistake.exit(),
+        },
         Err(help) => {
             let shown = help.print().map_err(Problem::Output);
             return ExitCode::from(shown.map_or_else(Problem::tell, |()| Exit::Success) as u8);

@@ -6,15 +6,22 @@ use std::ops::ControlFlow;
 use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressStyle};
-use pgcl_theories::{Checker, Event, Options, Report};
+use pgcl_theories::{Checker, Event, Options, Report, find_files};
 
 use super::{trace, watch};
 use crate::cli::Check;
 use crate::outcome::{Exit, Problem, Result, Tally};
-use crate::output;
 use crate::render::{self, FAINT, STRONG};
+use crate::{files, output};
 
 pub fn run(arguments: &Check) -> Result<Exit> {
+    let has_program =
+        || find_files(&arguments.paths).iter().flatten().any(|it| files::has_extension(it, "pgcl"));
+    if arguments.claim.is_given() && !has_program() {
+        return Err(Problem::new(
+            "--post, --pre and --calculus are for .pgcl files, and none is among the paths",
+        ));
+    }
     let options = options(arguments);
     if arguments.watch {
         return watch::run(&arguments.paths, &options, |checker| {

@@ -11,9 +11,7 @@ use crate::{files, output};
 
 /// Refuses a trace that could not or should not be written, before any time goes into proofs.
 pub fn check_destination(path: &Path) -> Result<()> {
-    let is_input =
-        |it: &std::ffi::OsStr| it.eq_ignore_ascii_case("pthy") || it.eq_ignore_ascii_case("pgcl");
-    let obstacle = if path.extension().is_some_and(is_input) {
+    let obstacle = if files::has_extension(path, "pthy") || files::has_extension(path, "pgcl") {
         "--trace takes the file to write, and this looks like one to check"
     } else if path.is_dir() {
         "it is a folder"

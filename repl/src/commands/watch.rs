@@ -66,7 +66,7 @@ fn snapshot(paths: &[PathBuf]) -> Snapshot {
     let folders: BTreeSet<_> = inputs.iter().map(|file| files::folder_of(file)).collect();
     let neighbours = (folders.into_iter().flat_map(fs::read_dir).flatten().flatten())
         .map(|entry| entry.path())
-        .filter(|path| path.extension().is_some_and(|it| it.eq_ignore_ascii_case("pthy")));
+        .filter(|path| files::has_extension(path, "pthy"));
     let stamp = |path: PathBuf| {
         let metadata = fs::metadata(&path).ok()?;
         Some((path, metadata.modified().ok()?, metadata.len()))

@@ -62,6 +62,8 @@ fn a_wrong_call_is_an_error() {
     folder.run(&["check", "A.pthy", "--jobs", "0"]).assert_error("--jobs");
     folder.run(&["check", "A.pthy", "--timeout", "-1"]).assert_error("a positive number");
     folder.run(&["check", "--trace", "A.pthy", "empty"]).assert_error("looks like one to check");
+    folder.run(&["check", "A.pthy", "--post", "x"]).assert_error("are for .pgcl files");
+    folder.run(&["A.pthy"]).assert_error("`pgcl check A.pthy` or `pgcl repl A.pthy`");
     assert_eq!(folder.read("A.pthy"), TRUE);
 }
 
