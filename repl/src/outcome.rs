@@ -31,6 +31,11 @@ impl Problem {
 
     /// Shows the problem on standard error.
     pub fn tell(self) -> Exit {
+        self.tell_within(usize::MAX)
+    }
+
+    /// As [`Self::tell`], wrapped to `width` columns.
+    pub fn tell_within(self, width: usize) -> Exit {
         let plain = |message: &str| format!("{ERROR}error{ERROR:#}: {}", render::inert(message));
         let text = match self {
             Self::Input(diagnostic) => diagnostic.render(true),
@@ -40,7 +45,7 @@ impl Problem {
             Self::Output(error) => plain(&format!("cannot write the output: {error}")),
         };
         // If standard error fails too, the exit status is all that is left.
-        let _ = writeln!(anstream::stderr(), "{text}");
+        let _ = writeln!(anstream::stderr(), "{}", render::wrapped_error(&text, width));
         Exit::Error
     }
 }

@@ -1,5 +1,6 @@
 //! Reports, goals and values as text for people, and reports as JSON.
 
+use anstream::adapter::strip_str;
 use anstyle::{AnsiColor, Style};
 use pgcl_theories::{Distribution, Report, Status, Value};
 use serde::{Serialize, Serializer};
@@ -38,6 +39,35 @@ pub fn inert(text: &str) -> String {
 /// Moves every line but the first to the right.
 pub fn hanging(text: &str, columns: usize) -> String {
     text.replace('\n', &format!("\n{:columns$}", ""))
+}
+
+/// The text with each long line broken at spaces, and the rest of it indented. Styles take no room.
+pub fn wrapped(text: &str, width: usize) -> String {
+    let wrap = |line: &str| {
+        let margin = line.len() - line.trim_start().len() + 2;
+        let (mut rows, mut column) = (String::new(), 0);
+        for word in line.split_inclusive(' ') {
+            let length = strip_str(word.trim_end()).map(|part| part.chars().count()).sum::<usize>();
+            if column > margin && column + length > width {
+                rows.truncate(rows.trim_end().len());
+                rows += &format!("\n{:margin$}", "");
+                column = margin;
+            }
+            rows += word;
+            column += length + 1;
+        }
+        rows
+    };
+    text.split('\n').map(wrap).collect::<Vec<_>>().join("\n")
+}
+
+/// An error with its message, notes and help wrapped. Its excerpt has to stay above its marks.
+pub fn wrapped_error(text: &str, width: usize) -> String {
+    let wrap = |(row, line): (usize, &str)| {
+        let is_prose = row == 0 || strip_str(line).to_string().trim_start().starts_with("= ");
+        if is_prose { wrapped(line, width) } else { line.to_owned() }
+    };
+    text.split('\n').enumerate().map(wrap).collect::<Vec<_>>().join("\n")
 }
 
 /// `name: statement`, or the statement on lines of its own if it needs several.

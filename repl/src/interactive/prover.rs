@@ -76,7 +76,7 @@ impl Prover {
             Err(problem @ Problem::Output(_)) => return Err(problem),
             Err(problem) => {
                 self.errors += 1;
-                problem.tell();
+                problem.tell_within(output::width());
             }
             Ok(()) => {}
         }
@@ -113,7 +113,7 @@ impl Prover {
                 Err(problem @ Problem::Input(_))
                     if is_stuck && command.is_step() && !self.is_at_terminal =>
                 {
-                    problem.tell();
+                    problem.tell_within(output::width());
                 }
                 Ok(false) if self.is_at_terminal => break,
                 other => drop(other?),
@@ -157,7 +157,10 @@ impl Prover {
             Some(failure) => ("failed", render::hanging(&failure.reason, 2)),
             None => ("refuted", render::explanation(report).join("\n")),
         };
-        output::print(format!("{ERROR}{label}{ERROR:#}: {text}"))?;
+        output::print(render::wrapped(
+            &format!("{ERROR}{label}{ERROR:#}: {text}"),
+            output::width(),
+        ))?;
         match &report.failure {
             Some(failure)
                 if !failure.goals.is_empty() && failure.goals != self.session().goals() =>

@@ -178,6 +178,17 @@ fn nothing_is_saved_that_would_not_check() {
 }
 
 #[test]
+fn long_failures_and_errors_are_wrapped() {
+    let names: Vec<String> = (0..30).map(|it| format!("v{it}")).collect();
+    let (list, sum) = (names.join(", "), names.join("\n + "));
+    let input = format!("var {list} : nat\ndef d := 1 / ({sum})\nlemma l: 0 < {sum}\nby auto");
+    let run = Folder::with(&[]).pipe(&[], input);
+    run.assert_error("division by zero");
+    assert!(run.stdout.contains("false when"), "{run}");
+    assert!(run.to_string().lines().all(|line| line.chars().count() <= 100), "{run}");
+}
+
+#[test]
 fn a_loaded_file_can_be_continued() {
     let text = format!("theory T {COIN}lemma wrong: false by auto lemma fair: wp(flip, x) = 1/2");
     let folder = Folder::with(&[("in/T.pthy", &text)]);
