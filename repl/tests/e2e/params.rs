@@ -72,7 +72,7 @@ fn a_lemma_assumes_only_the_conditions_that_it_leads_to() {
 fn a_value_assumes_only_the_conditions_that_it_leads_to() {
     let folder = Folder::with(&[("T.pthy", BELOW)]);
     let eval = |more: &[&str]| folder.run(&[&["eval", "T.pthy"], more].concat());
-    assert_eq!(eval(&["0 < n"]).stdout, "0 < n\n");
+    assert_eq!(eval(&["0 < n"]).stdout, "1 <= n\n");
     assert_eq!(eval(&["n", "--at", "n=0"]).stdout, "0\n");
     eval(&["m", "--at", "n=0"]).assert_error("nothing meets `where m < n`");
     eval(&["n", "--at", "m=5,n=2"]).assert_error("does not meet `where m < n`");
@@ -82,7 +82,7 @@ fn a_value_assumes_only_the_conditions_that_it_leads_to() {
 fn a_fact_about_another_param_needs_a_value_for_it() {
     let text = "var x : nat  param n : nat  param m : nat where n < m
         program grow { x := x + n }
-        lemma base: wp(grow, x) = x + n + 0 * m by auto
+        lemma base: wp(grow, x) = x + min(n, m) by auto
         lemma given: wp(grow, x) = x + n using base[where m = n + 1] by simp
         lemma found: wp(grow, x) = x + n using base by simp
         param d : nat where d * d = n

@@ -39,15 +39,26 @@ struct Origin {
 }
 
 impl Conditions {
-    /// Adds the `where` of some params. It is not vouched for until [`Self::check`].
-    pub(super) fn add(&mut self, owners: &[Term], condition: &Term, source: &Source, span: Span) {
+    /// Adds the `where` of some params. A clash with other conditions is left for [`Self::check`].
+    pub(super) fn add(
+        &mut self,
+        owners: &[Term],
+        condition: &Term,
+        source: &Source,
+        span: Span,
+    ) -> Result<()> {
         for owner in owners {
             self.by_owner.insert_mut(owner.clone(), condition.clone());
         }
         self.link(condition, source, span);
         if self.extend_example(condition).is_none() {
+            let alone = std::slice::from_ref(condition);
+            if let Satisfiability::None = solve(alone) {
+                return Err(self.contradiction(alone));
+            }
             self.unchecked.push_front_mut(condition.clone());
         }
+        Ok(())
     }
 
     pub(super) fn import(&mut self, other: &Self) {
@@ -114,11 +125,7 @@ impl Conditions {
 
     /// Whether some values meet all these conditions on params, if the solver can tell.
     pub(crate) fn can_hold(&self, conditions: &[Term]) -> Option<bool> {
-        let is_met = |condition: &Term| {
-            let fixed = self.at_example(condition).filter(|it| unknowns([it]).is_empty());
-            fixed.is_some_and(|it| Model::default().satisfies(&it))
-        };
-        if conditions.iter().all(is_met) {
+        if conditions.iter().all(|it| self.is_met(it)) {
             return Some(true);
         }
         match solve(conditions) {
@@ -126,6 +133,11 @@ impl Conditions {
             Satisfiability::None => Some(false),
             Satisfiability::Unknown => None,
         }
+    }
+
+    fn is_met(&self, condition: &Term) -> bool {
+        let fixed = self.at_example(condition).filter(|it| unknowns([it]).is_empty());
+        fixed.is_some_and(|it| Model::default().satisfies(&it))
     }
 
     /// The condition at the example's values, unless it is linked to an undecided one.
@@ -154,8 +166,11 @@ impl Conditions {
     /// Fails at the first condition that cannot hold with those before it.
     pub(super) fn check(&mut self) -> Result<()> {
         let mut seen = TermSet::default();
-        for condition in &std::mem::take(&mut self.unchecked).reverse() {
+        for condition in &std::mem::take(&mut self.unchecked) {
             let linked = self.linked(condition, &mut seen);
+            if linked.is_empty() || self.repair_example(condition, &linked) {
+                continue;
+            }
             let model = match solve(&linked) {
                 Satisfiability::None => return Err(self.contradiction(&linked)),
                 Satisfiability::Model(model) => Some(model),
@@ -167,6 +182,28 @@ impl Conditions {
             }
         }
         Ok(())
+    }
+
+    /// Tries new values for the params of `condition` alone, as solving all `linked` is costly.
+    fn repair_example(&mut self, condition: &Term, linked: &[Term]) -> bool {
+        let Satisfiability::Model(model) = solve(&self.of([condition])) else { return false };
+        // Doubled values leave room for later conditions, so that repairs stay rare.
+        for factor in [2, 1] {
+            let mut trial = self.clone();
+            for param in params(linked) {
+                let value = match model.get(&param) {
+                    Some(Value::Number(it)) => Some(param.store().number(it * &factor.into())),
+                    Some(_) => value_in(&model, &param),
+                    None => self.example(&param).cloned().or_else(|| value_in(&model, &param)),
+                };
+                trial.example.insert_mut(param, value);
+            }
+            if linked.iter().all(|it| trial.is_met(it)) {
+                *self = trial;
+                return true;
+            }
+        }
+        false
     }
 
     /// The conditions that shared params lead to, earliest first, without those `seen` before.

@@ -118,8 +118,7 @@ impl Scope {
         })?;
         let owners: Vec<Term> =
             names.iter().filter_map(|it| self.lookup(&it.text)).cloned().collect();
-        self.conditions.add(&owners, &condition, source, expr.span);
-        Ok(())
+        self.conditions.add(&owners, &condition, source, expr.span)
     }
 
     fn define(
