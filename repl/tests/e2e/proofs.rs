@@ -49,13 +49,14 @@ fn a_refuted_lemma_proves_nothing_even_as_a_declared_rule() {
 
 #[test]
 fn a_declared_rule_that_is_not_proved_is_used_only_where_needed() {
-    for rule in ["[simp]: wp(flip, x) = 7", "[wp]: 5 <= wp(flip, x)"] {
+    for (rule, method) in [("[simp]: wp(flip, x) = 7", "simp"), ("[wp]: 5 <= wp(flip, x)", "pvcg")]
+    {
         let text = format!(
             "lemma wrong{rule} by auto
              lemma fair: wp(flip, x) = 1/2 by auto
              lemma stepwise: 1/4 <= wp(flip, x) proof
                have half: 1/2 <= wp(flip, x) by auto  show 1/4 <= wp(flip, x) using half by simp qed
-             lemma user: 5 <= wp(flip, x) by (pvcg | simp)"
+             lemma user: 5 <= wp(flip, x) by {method}"
         );
         assert_verdicts(
             &text,
