@@ -133,6 +133,14 @@ fn a_program_argument_is_judged_where_it_runs() {
 }
 
 #[test]
+fn an_argument_that_is_passed_on_exponentially_often_passes() {
+    let doubling = |it| format!("program t{}(s : program) {{ t{it}({{t{it}(s)}}) }} ", it + 1);
+    let callees: String = (0..60).map(doubling).collect();
+    let user = program("x := 1; t60({r := 1 / x})");
+    accepts(&format!("program t0(s : program) {{ s; s }} {callees} {user}"));
+}
+
+#[test]
 fn a_post_is_judged_wherever_it_is_read() {
     refuses("lemma l: 0 <= wlp({abort}, z)", "post-expectation is negative");
     accepts("lemma l: 0 <= wlp({while b { a }; z := 1}, z) + wp({abort}, z)");

@@ -15,6 +15,8 @@ pub(super) use loops::{Kept, Trust};
 
 /// The statements looked into for one obligation. Of those before, only the assigned names count.
 const MOST_STATEMENTS: usize = 300;
+/// The steps of one walk. Programs passed on through calls can make a trail exponentially long.
+const MOST_STEPS: u64 = 2_000_000;
 /// Starts the name of an earlier value. No name in a file can.
 const EARLIER: char = '#';
 
@@ -101,7 +103,7 @@ impl<'a> History<'a> {
     pub(super) fn follow(&mut self, trail: &Trail, horizon: usize) -> bool {
         for event in trail.events() {
             self.events += 1;
-            if self.events > horizon {
+            if self.events > horizon || self.steps + self.events as u64 > MOST_STEPS {
                 return false;
             }
             match event {
