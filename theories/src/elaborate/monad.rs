@@ -80,7 +80,11 @@ impl Elaborator<'_> {
 
     fn chain(&self, mut steps: Vec<(Term, Term)>) -> Term {
         let last = steps.pop().map_or_else(|| self.unit(), |(_, monad)| monad);
-        steps.iter().rfold(last, |rest, (local, monad)| Op::Bind.of([local, monad, &rest]))
+        steps.iter().rfold(last, |rest, (local, monad)| {
+            // The kernel cannot rename a result, and `hoare` and `no_fail` call it by the ignored name.
+            let is_read = local.symbol().is_some_and(|name| rest.free_locals().contains(name));
+            Op::Bind.of([&if is_read { local.clone() } else { self.ignored() }, monad, &rest])
+        })
     }
 
     /// Whether a block whose place does not say what it is has a statement that only monads have.
