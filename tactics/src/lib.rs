@@ -25,6 +25,7 @@ mod pvcg;
 mod ranges;
 mod refinement;
 mod refute;
+mod renaming;
 mod rule;
 mod scaling;
 mod search;

@@ -3,16 +3,18 @@
 use pgcl_kernel::{Op, Sort, Term, TermMap};
 
 use super::Fact;
+use crate::renaming::named_like;
 use crate::terms;
 
 impl Fact {
     /// The fact with the variables in `pattern` bound so that it becomes `target`.
     ///
     /// If `is_lenient`, expectations and conditions may differ, which leaves `simp` to bridge them,
-    /// and a named program in the target is unfolded where the pattern has a construct.
+    /// and so may bound names. A named program in the target is then unfolded where the pattern has a
+    /// construct.
     pub(crate) fn matching(&self, pattern: &Term, target: &Term, is_lenient: bool) -> Option<Self> {
-        let mut matcher =
-            Matcher { fact: self, bindings: self.bindings.clone(), equal: Default::default() };
+        let (bindings, equal) = (self.bindings.clone(), TermMap::default());
+        let mut matcher = Matcher { fact: self, bindings, equal, may_rename: is_lenient };
         let is_plain = |term: &Term| terms::atoms([term]).iter().all(|atom| *atom.op() == Op::Call);
         let fits = matcher.alike(pattern, target, is_lenient)
             || is_lenient && is_plain(pattern) && is_plain(target);
@@ -34,6 +36,7 @@ struct Matcher<'f> {
     bindings: TermMap<Term>,
     /// Pairs that have matched exactly, so that shared subterms are compared once.
     equal: TermMap<Term>,
+    may_rename: bool,
 }
 
 impl Matcher<'_> {
@@ -47,6 +50,9 @@ impl Matcher<'_> {
         if pattern == target && !self.fact.is_schematic() || self.equal.get(pattern) == Some(target)
         {
             return true;
+        }
+        if let Some(renamed) = self.may_rename.then(|| named_like(target, pattern)).flatten() {
+            return self.alike(pattern, &renamed, is_lenient);
         }
         let is_inner_lenient =
             is_lenient && !matches!(pattern.sort(), Sort::Program | Sort::Monad | Sort::Definition);
