@@ -5,7 +5,16 @@ use std::rc::Rc;
 
 use pgcl_kernel::{Op, Store, Symbol, Term, TermMap, Thm, rules};
 
-use crate::{Budget, Fact, Message, Result, Rules, derived, terms};
+use crate::{Budget, Error, Fact, Message, Piece, Result, Rules, derived, terms};
+
+/// What stands between the name of a fresh param and its number.
+const FRESH_MARK: char = '\'';
+
+/// Whether the term is a param that [`Context::fresh`] made.
+pub(crate) fn is_fresh(term: &Term) -> bool {
+    let Op::Param(symbol) = term.op() else { return false };
+    symbol.name.rsplit_once(FRESH_MARK).is_some_and(|(_, count)| count.parse::<u32>().is_ok())
+}
 
 /// The setting in which one command of a proof runs.
 #[derive(Clone)]
@@ -151,7 +160,8 @@ impl<'a> Context<'a> {
     pub(crate) fn fresh(&self, local: &Term) -> Term {
         let count = self.shared.fresh_names.replace(self.shared.fresh_names.get() + 1);
         let Some(Symbol { name, ty }) = local.symbol() else { return local.clone() };
-        let param = self.store.leaf(Op::Param(Symbol::new(&format!("{name}'{count}"), *ty)));
+        let param =
+            self.store.leaf(Op::Param(Symbol::new(&format!("{name}{FRESH_MARK}{count}"), *ty)));
         self.shared.origins.borrow_mut().push((param.clone(), local.clone()));
         param
     }
@@ -160,6 +170,35 @@ impl<'a> Context<'a> {
     pub(crate) fn last_fresh(&self, local: &Term) -> Option<Term> {
         let origins = self.shared.origins.borrow();
         origins.iter().rev().find(|(_, origin)| origin == local).map(|(param, _)| param.clone())
+    }
+
+    /// The error with each fresh param named like the local that it stands for.
+    pub(crate) fn readable(&self, error: Error) -> Error {
+        let Error::Failed(Message(mut pieces)) = error else { return error };
+        let shown = pieces.iter().filter_map(|piece| match piece {
+            Piece::Term(term) => Some(term),
+            Piece::Text(_) => None,
+        });
+        let mut symbols = terms::subterms(shown);
+        symbols.retain(|part| matches!(part.op(), Op::Var(_) | Op::Param(_)));
+        let short = |symbol: &Symbol| symbol.name.rsplit('.').next().map(str::to_owned);
+        let mut taken: Vec<String> = symbols.iter().filter_map(|it| short(it.symbol()?)).collect();
+        let mut names = TermMap::default();
+        for param in symbols.iter().filter(|it| is_fresh(it)) {
+            let Some(Symbol { name, ty }) = param.symbol() else { continue };
+            let mut name = name.split(FRESH_MARK).next().unwrap_or(name).to_owned();
+            while taken.contains(&name) {
+                name.push('_');
+            }
+            names.insert(param.clone(), self.store.leaf(Op::Param(Symbol::new(&name, *ty))));
+            taken.push(name);
+        }
+        for piece in &mut pieces {
+            if let Piece::Term(term) = piece {
+                *term = term.instantiate(&names);
+            }
+        }
+        Error::Failed(Message(pieces))
     }
 
     /// The claim, from a hypothesis that [`Progress::postponing`](crate::Progress::postponing)

@@ -84,6 +84,32 @@ pub(crate) fn read_as(thm: &Thm, param: &Term, local: &Term, value: &Term) -> Re
     Ok(rules::specialize(&general, value)?)
 }
 
+/// As [`read_as`], with exactly this local in each `Let` that is left, since the kernel cannot rename it.
+pub(crate) fn read_under(thm: &Thm, param: &Term, local: &Term, value: &Term) -> Result<Thm> {
+    let claim = Op::Forall.of([local, &terms::replace(thm.conclusion(), param, local)]);
+    Ok(rules::specialize(&rules::generalize(thm, &claim, param)?, value)?)
+}
+
+/// The facts that `about` gives for the term inside an atom's `Let`s and state update, as facts about the atom.
+pub(crate) fn through_lets(
+    atom: &Term,
+    context: &Context,
+    about: &dyn Fn(&Term) -> Result<Vec<Thm>>,
+) -> Result<Vec<Thm>> {
+    match (atom.op(), atom.args()) {
+        (Op::Let, [local, value, body]) => {
+            let param = context.fresh(local);
+            let facts = through_lets(&body.bind(local, &param), context, about)?;
+            Ok(facts.iter().flat_map(|fact| read_under(fact, &param, local, value)).collect())
+        }
+        (Op::At, [inner, update]) => {
+            let facts = through_lets(inner, context, about)?;
+            facts.iter().map(|fact| Ok(rules::at_state(fact, update)?)).collect()
+        }
+        _ => about(atom),
+    }
+}
+
 /// The goal, by arithmetic alone from these facts.
 pub(crate) fn by_arithmetic(goal: &Term, facts: &[Thm], context: &Context) -> Result<Thm> {
     match arith::decide(facts, goal, context.budget)? {

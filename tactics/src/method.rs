@@ -1,6 +1,6 @@
 //! The methods of the theory language, and the tacticals that combine them.
 
-use pgcl_kernel::Term;
+use pgcl_kernel::{Term, Thm};
 
 use crate::error::attempt;
 use crate::loops::{self, LoopMethod};
@@ -61,6 +61,12 @@ pub enum Method {
 
 impl Tactic for Method {
     fn apply(&self, proof: &Proof, context: &Context) -> Result<Proof> {
+        self.run(proof, context).map_err(|error| context.readable(error))
+    }
+}
+
+impl Method {
+    fn run(&self, proof: &Proof, context: &Context) -> Result<Proof> {
         let inner = proof.context(context);
         let on_loop =
             |method: LoopMethod| proof.refine(0, |goal| loops::apply(&method, goal, &inner));
@@ -112,7 +118,7 @@ impl Tactic for Method {
             }
             Method::Induction(invariant) => on_loop(LoopMethod::Induction(invariant.clone())),
             Method::KInduction(k, bound) => proof.refine(0, |goal| {
-                bounds::k_induction(goal, *k, bound.as_ref(), &inner).map(Progress::solved)
+                k_induction(goal, *k, bound.as_ref(), &inner).map(Progress::solved)
             }),
             Method::Unroll(rounds) => on_loop(LoopMethod::Unroll(*rounds)),
             Method::Invariant { invariant, variant, probability } => {
@@ -129,5 +135,12 @@ impl Tactic for Method {
                 proof.refine(0, |goal| auto::explore(goal, &inner).map(Progress::solved))
             }
         }
+    }
+}
+
+fn k_induction(goal: &Term, k: u32, bound: Option<&Term>, context: &Context) -> Result<Thm> {
+    match loops::Opening::of(goal, &context.unfolding())? {
+        Some(opening) => opening.close(&k_induction(&opening.claim, k, bound, context)?, context),
+        None => bounds::k_induction(goal, k, bound, context),
     }
 }

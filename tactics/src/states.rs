@@ -3,6 +3,7 @@
 use pgcl_kernel::{Op, Sort, Store, Term, Thm, rules};
 
 use crate::arith::{Model, Value};
+use crate::context::is_fresh;
 use crate::terms::{self, split_update};
 use crate::{Context, Error, Message, Result, derived, simp};
 
@@ -46,9 +47,7 @@ pub(crate) fn assignment<const N: usize>(model: &Model, roots: [&Term; N]) -> Te
 
 /// ` when x = 3, b = true`, for the symbols in `claim` that the model speaks of.
 pub(crate) fn when(model: &Model, claim: &Term) -> Message {
-    let is_shown = |symbol: &Term| {
-        model.get(symbol).is_some() && symbol.symbol().is_some_and(|s| !s.name.contains('\''))
-    };
+    let is_shown = |symbol: &Term| model.get(symbol).is_some() && !is_fresh(symbol);
     let shown = symbols([claim]).into_iter().filter(is_shown).enumerate();
     shown.fold(Message::default(), |message, (index, symbol)| {
         let template = if index == 0 { " when {} = {}" } else { ", {} = {}" };

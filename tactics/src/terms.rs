@@ -67,6 +67,16 @@ pub(crate) fn is_judgment(term: &Term) -> bool {
     term.sort() == Sort::Bool && is_atom(term) && !matches!(term.op(), Op::Call | Op::At | Op::Let)
 }
 
+/// Whether there is a judgment on the surface.
+pub(crate) fn has_judgment(term: &Term) -> bool {
+    atoms([term]).iter().any(is_judgment)
+}
+
+/// Whether there is a `while` or `mu` anywhere in the term.
+pub(crate) fn has_loop(term: &Term) -> bool {
+    subterms([term]).iter().any(|part| matches!(part.op(), Op::While | Op::Mu))
+}
+
 /// The two sides of a comparison or implication. Any other term is both.
 pub(crate) fn sides(term: &Term) -> (&Term, &Term) {
     if let [left, right] = term.args() { (left, right) } else { (term, term) }

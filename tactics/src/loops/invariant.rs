@@ -3,7 +3,7 @@
 use pgcl_kernel::{Mode, Op, Sort, Term, Thm, rules};
 
 use super::frame::is_indicator;
-use super::{Hints, Prover, frame, induction, recursion, termination, unbounded};
+use super::{Hints, Prover, frame, induction, recursion, tail, termination, unbounded};
 use crate::error::attempt;
 use crate::polarity::Needs;
 use crate::terms::sides;
@@ -17,12 +17,6 @@ pub(super) fn bounds(
     prover: &Prover,
 ) -> Result<Vec<Thm>> {
     let is_recursion = *value.args()[0].op() == Op::Mu;
-    if is_recursion && hints.variant.is_some() {
-        return Err(Error::failed(
-            "a variant is for while loops; for a recursion use invariant, induction or unroll",
-            [],
-        ));
-    }
     let is_wp = *value.op() == Op::Wp(Mode::Wp);
     let expectation = hints.invariant.as_ref().filter(|invariant| invariant.sort() == Sort::Number);
     let mut facts = Vec::new();
@@ -47,9 +41,7 @@ pub(super) fn bounds(
 pub(super) fn lower_bound(value: &Term, hints: &Hints, prover: &Prover) -> Result<Thm> {
     let invariant = hints.invariant.clone().unwrap_or_else(|| value.store().bool(true));
     if *value.args()[0].op() == Op::Mu {
-        let is_condition = invariant.sort() == Sort::Bool;
-        let invariant = if is_condition { invariant.indicator() } else { where_finite(&invariant) };
-        return recursion::by_contraction(value, &invariant, prover);
+        return on_recursion(value, &invariant, hints, prover);
     }
     match (value.op(), invariant.sort()) {
         (Op::Wp(Mode::Wlp), _) => induction::on_loop(value, &invariant, prover),
@@ -61,6 +53,26 @@ pub(super) fn lower_bound(value: &Term, hints: &Hints, prover: &Prover) -> Resul
         },
         _ => by_expectation(value, &where_finite(&invariant), hints, prover),
     }
+}
+
+/// By contraction, or else through the loop that the recursion spells out.
+fn on_recursion(value: &Term, invariant: &Term, hints: &Hints, prover: &Prover) -> Result<Thm> {
+    let as_loop = tail::as_loop(value);
+    if hints.variant.is_none() {
+        let is_condition = invariant.sort() == Sort::Bool;
+        let bound = if is_condition { invariant.indicator() } else { where_finite(invariant) };
+        match recursion::by_contraction(value, &bound, prover) {
+            Err(Error::Failed(_)) if as_loop.is_some() => {}
+            result => return result,
+        }
+    }
+    let message = "a variant is for while loops and for wp of `mu X { if G { …; X } else { … } }`; \
+                   for another recursion use invariant, induction or unroll";
+    let as_loop = as_loop.ok_or_else(|| Error::failed(message, []))?;
+    let post = simp::normal_form(sides(&as_loop).1, prover.context)?;
+    let as_loop = sides(&as_loop).0.transform(Mode::Wp, &post);
+    let below = induction::on_loop(&as_loop, value, prover)?;
+    derived::chain(&lower_bound(&as_loop, hints, prover)?, &below)
 }
 
 /// An invariant says nothing from above where it is ∞, and nothing from below where it is 0.

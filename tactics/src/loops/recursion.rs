@@ -2,10 +2,11 @@
 
 use pgcl_kernel::{Mode, Op, Rational, Sort, Term, Thm, Type, rules};
 
-use super::Prover;
+use super::{Prover, Side, claimed_bound, loops_in, unrolling};
 use crate::error::attempt;
+use crate::search::Finding;
 use crate::terms::{self, sides};
-use crate::{Error, Message, Result, derived, health, simp, supremum};
+use crate::{Context, Error, Message, Result, derived, health, simp, supremum};
 
 /// Bounds wp from above or wlp from below, by a program or by an expectation I.
 ///
@@ -71,4 +72,37 @@ pub(super) fn by_contraction(value: &Term, invariant: &Term, prover: &Prover) ->
     )?;
     let facts = [finite, shrinks, known[0].clone()];
     derived::by_arithmetic(&invariant.at_most(value), &facts, context)
+}
+
+/// `value <= 0`, for `wp` of a recursion whose body gets nowhere without the recursive call.
+pub(crate) fn never_ends(value: &Term, context: &Context) -> Result<Option<Thm>> {
+    let (store, abort) = (&context.store, context.store.leaf(Op::Abort));
+    let Some([recursion, _]) = value.as_op(&Op::Wp(Mode::Wp)) else { return Ok(None) };
+    let Some([name, body]) = recursion.as_op(&Op::Mu) else { return Ok(None) };
+    let without_call = body.bind(name, &abort).transform(Mode::Wp, &store.number(1));
+    if simp::normal_form(&without_call, context)? != store.number(0) {
+        return Ok(None);
+    }
+    attempt(by_program(value, &abort, &Prover { context, may_postpone: false }))
+}
+
+/// Looks at one state in which a lower bound on a recursion is in doubt, and whether a constant a
+/// little below that bound is an upper invariant.
+pub(crate) fn refute(goal: &Term, context: &Context) -> Result<Option<Finding>> {
+    let Some((values, here)) = unrolling::in_doubt(goal, context)? else { return Ok(None) };
+    let prover = Prover { context, may_postpone: false };
+    for (value, _) in loops_in(&here) {
+        let claimed = claimed_bound(&here, &value, Side::Lower);
+        let claimed = claimed.as_ref().and_then(Term::as_number);
+        let Some(claimed) = claimed.filter(|_| *value.args()[0].op() == Op::Mu) else { continue };
+        for parts in [2, 10, 1_000, 1_000_000] {
+            let less = context.store.number(claimed - &(claimed / &Rational::from(parts)));
+            let Some(bound) = attempt(by_induction(&value, &less, &prover))? else { continue };
+            let facts = vec![bound];
+            if attempt(simp::prove(&here.not(), &facts, context))?.is_some() {
+                return Ok(Some(Finding::False { values, facts }));
+            }
+        }
+    }
+    Ok(None)
 }

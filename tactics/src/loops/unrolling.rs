@@ -26,15 +26,23 @@ pub(super) fn prove(rounds: u32, goal: &Term, normal: &Term, context: &Context) 
     }
 }
 
-/// Looks at one state in which the goal is in doubt, and whether unfolding shows it false there.
-pub(crate) fn refute(rounds: u32, goal: &Term, context: &Context) -> Result<Option<Finding>> {
+/// Values for variables and params, and a goal's normal form at them.
+type Instance = (Vec<(Term, Term)>, Term);
+
+/// The goal in one state in which it is in doubt.
+pub(super) fn in_doubt(goal: &Term, context: &Context) -> Result<Option<Instance>> {
     let Some(model) = simp::example(&[goal.not()], context)? else { return Ok(None) };
     let with_value = |symbol: Term| (symbol.clone(), states::value_in(&model, &symbol));
     let values: Vec<_> = states::symbols([goal]).into_iter().map(with_value).collect();
     let params = values.iter().filter(|(symbol, _)| matches!(symbol.op(), Op::Param(_)));
     let here =
         goal.instantiate(&params.cloned().collect()).after(&states::assignment(&model, [goal]));
-    let normal = simp::normal_form(&here, context)?;
+    Ok(Some((values, simp::normal_form(&here, context)?)))
+}
+
+/// Looks at one state in which the goal is in doubt, and whether unfolding shows it false there.
+pub(crate) fn refute(rounds: u32, goal: &Term, context: &Context) -> Result<Option<Finding>> {
+    let Some((values, normal)) = in_doubt(goal, context)? else { return Ok(None) };
     let facts = unfoldings(rounds, &normal, context)?;
     let Some(denial) = attempt(derived::by_arithmetic(&normal.not(), &facts, context))? else {
         return Ok(None);

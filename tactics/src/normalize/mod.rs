@@ -14,6 +14,9 @@ use crate::{Context, Result, derived, ranges, supremum};
 pub(crate) use choice::unfold_choice;
 pub(crate) use race::race;
 
+/// Going backward, a choice among more members than this gets a closed form if it has one.
+pub(crate) const LONGEST_LIST: i64 = 256;
+
 /// In which order a program is unfolded. Each is exponential on some programs where the other is not.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Direction {
@@ -281,8 +284,9 @@ impl Normalizer {
         if matches!(subject.op(), Op::Choose | Op::Sample | Op::Select) {
             let width = choice::choice_width(term, update, context)?;
             // Going forward, a closed form has to serve all states and a list only the one at hand.
-            let longest_list = if self.direction == Direction::Backward { 256 } else { MAX_WIDTH };
-            let is_short = |width: &Rational| *width <= Rational::from(longest_list as i64);
+            let longest_list =
+                if self.direction == Direction::Backward { LONGEST_LIST } else { MAX_WIDTH as i64 };
+            let is_short = |width: &Rational| *width <= Rational::from(longest_list);
             if !width.as_ref().and_then(Term::as_number).is_some_and(is_short)
                 && let Some(equation) = self.closed_form(term, context)?
             {

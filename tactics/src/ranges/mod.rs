@@ -96,6 +96,32 @@ impl Choice {
         self.fold(Bound::Lower, &total, &[each], context)
     }
 
+    /// That `limit` bounds the term where the set has members, if `prove` shows that for each member.
+    pub fn bounded_like_members(
+        &self,
+        bound: Bound,
+        limit: &Term,
+        context: &Context,
+        prove: &dyn Fn(&Term, &Context) -> Result<Thm>,
+    ) -> Result<Thm> {
+        let store = &context.store;
+        let comparison = match bound {
+            Bound::Lower => limit.at_most(&self.picked),
+            _ => self.picked.at_most(limit),
+        };
+        // As an assumption, what is known of the member also holds inside a loop.
+        let ends = terms::conjuncts(&self.within()).into_iter().filter(|end| !end.reads_state());
+        let known = store.join(Op::And, ends);
+        let each = prove(&comparison, &context.assuming(&known)?)?;
+        let count = self.count(context)?;
+        let total = match (self.is_mean, bound) {
+            (true, _) => count.times(limit),
+            (false, Bound::Lower) => limit.clone(),
+            (false, _) => store.number(0).below(&count).select(limit, &store.leaf(Op::Infinity)),
+        };
+        self.fold(bound, &total, &[rules::discharge(&each, &known)?], context)
+    }
+
     fn within(&self) -> Term {
         self.lo.at_most(&self.member).and(&self.member.at_most(&self.hi))
     }
