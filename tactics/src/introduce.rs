@@ -16,7 +16,7 @@ pub(crate) fn introduce(
     if let Some(known) = context.assumptions.iter().find(|known| known.conclusion() == goal) {
         return Ok(known.clone());
     }
-    let has_judgment = || terms::atoms([goal]).iter().any(terms::is_judgment);
+    let has_judgment = || terms::has_judgment(goal);
     match (goal.op(), goal.args()) {
         (Op::Bool(true), _) => derived::truth(&context.store),
         (Op::And, parts) if has_judgment() => {
@@ -46,7 +46,7 @@ pub(crate) fn introduce(
             found.map_or_else(|| by_meaning(goal, context, leaf), Ok)
         }
         (Op::Triple | Op::Hoare | Op::NoFail, _) => by_meaning(goal, context, leaf),
-        (Op::Call, _) if terms::atoms([&terms::body_of(goal)?]).iter().any(terms::is_judgment) => {
+        (Op::Call, _) if terms::has_judgment(&terms::body_of(goal)?) => {
             by_meaning(goal, context, leaf)
         }
         _ if health::applies(goal) => health::judgment(goal, context),

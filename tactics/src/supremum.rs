@@ -1,6 +1,6 @@
 //! Bounds on `bound_of(R)`, the supremum of R over all states.
 
-use pgcl_kernel::{Op, Rational, Term, TermMap, Thm, rules};
+use pgcl_kernel::{Op, Rational, Sort, Term, TermMap, Thm, rules};
 
 use crate::arith::{self, Verdict};
 use crate::error::attempt;
@@ -81,6 +81,45 @@ pub(crate) fn upper_bounds(post: &Term, context: &Context) -> Result<Vec<Thm>> {
     Ok(found)
 }
 
+/// A lower bound on `bound_of(post)`, if the post is the value of a loop or grows beyond all bounds.
+pub(crate) fn lower_bound(post: &Term, context: &Context) -> Result<Option<Thm>> {
+    match terms::as_transformer(post) {
+        Some((_, program, last)) if *program.op() == Op::While => {
+            let on_exit = program.args()[0].select(&context.store.number(0), last);
+            let [own, lasts] = [post, last].map(|it| rules::meaning(&Op::BoundOf.of([it])));
+            let facts = [rules::fixed_point_unfold(post)?, own?, lasts?];
+            let claim = on_exit.at_most(&Op::BoundOf.of([post]));
+            Ok(Some(rules::bound_of_least(&derived::by_arithmetic(&claim, &facts, context)?)?))
+        }
+        _ if post.reads_state() && terms::atoms([post]).is_empty() => unbounded(post, context),
+        _ => Ok(None),
+    }
+}
+
+/// `bound_of(post) = ∞`. If it were finite, the post would exceed it that far along a ray of states.
+fn unbounded(post: &Term, context: &Context) -> Result<Option<Thm>> {
+    let (store, supremum, large) = (&context.store, Op::BoundOf.of([post]), generous(post));
+    let Some(near) = simp::example(&[large.below(post)], context)? else { return Ok(None) };
+    let is_kept = |part: &Term| part.equals(&states::value_in(&near, part));
+    let mut fixed = terms::surface([post]);
+    fixed.retain(|part| part.sort() == Sort::Bool || matches!(part.op(), Op::Param(_)));
+    let rises = states::value_in(&near, post).plus(&store.number(1)).at_most(post);
+    let further: Vec<Term> = fixed.iter().map(is_kept).chain([rises]).collect();
+    let Some(far) = simp::example(&further, context)? else { return Ok(None) };
+
+    let distance = Op::Floor.of([&Op::FinitePart.of([&supremum]).plus(&large)]);
+    let along = |variable: Term| {
+        let [from, to] = [&near, &far].map(|model| states::value_in(model, &variable));
+        let moved = || from.plus(&distance.times(&to.minus(&from))).simplified();
+        (variable, if from == to { to.clone() } else { moved() })
+    };
+    let variables = states::symbols([post]).into_iter().filter(Term::reads_state);
+    let there = terms::assignment(store, variables.map(along));
+    let within = rules::at_state(&rules::meaning(&supremum)?, &there)?;
+    let facts = [&[within], &context.assumptions[..]].concat();
+    attempt(derived::by_arithmetic(&supremum.equals(&store.leaf(Op::Infinity)), &facts, context))
+}
+
 /// A constant far above all that the constants in the term add up to.
 pub(crate) fn generous(term: &Term) -> Term {
     let store = term.store();
@@ -117,6 +156,7 @@ fn ceiling(term: &Term, done: &mut TermMap<Option<Term>>) -> Option<Term> {
         (Op::Floor, [part]) | (Op::Mod, [_, part]) => ceiling(part, done),
         (Op::Inverse, _) => Some(store.number(1)),
         (Op::Wp(_), [_, post]) => Some(Op::BoundOf.of([post])),
+        (Op::Let, [_, _, body]) => ceiling(body, done).filter(|it| it.free_locals().is_empty()),
         (Op::Param(_), _) => Some(Op::BoundOf.of([base])),
         _ => None,
     };

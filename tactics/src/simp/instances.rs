@@ -45,7 +45,7 @@ impl<'c, 'a> Knowledge<'c, 'a> {
     pub fn add(&mut self, fact: &Thm) -> Result<()> {
         if terms::is_judgment(fact.conclusion()) {
             self.judgments.push(fact.clone());
-            if !terms::atoms([&self.goal]).iter().any(terms::is_judgment) {
+            if !terms::has_judgment(&self.goal) {
                 return Ok(());
             }
         }

@@ -7,7 +7,9 @@ use crate::error::attempt;
 use crate::polarity::{self, Needs};
 use crate::ranges::Choice;
 use crate::terms::{self, as_transformer, sides};
-use crate::{Context, Result, derived, health, scaling, simp, states, supremum};
+use crate::{
+    Context, Result, derived, health, loops, refute, renaming, scaling, simp, states, supremum,
+};
 
 /// How deep side conditions may nest, and how many atoms get laws. Both keep a failing search short.
 const MAX_LAW_DEPTH: u32 = 4;
@@ -34,6 +36,12 @@ impl Knowledge<'_, '_> {
             {
                 self.add(&rules::fixed_point_unfold(base)?)?;
             }
+            for base in self.bases().iter().take(MAX_ATOMS) {
+                loops::never_ends(base, &inner)?.iter().try_for_each(|law| self.add(law))?;
+            }
+        }
+        for base in self.bases().iter().filter(|base| is_open_exec(base, &inner)).take(MAX_ATOMS) {
+            self.add(&rules::wp_eval(base)?)?;
         }
         for fact in self.judgment_instances(&inner)? {
             self.add(&fact)?;
@@ -58,6 +66,11 @@ impl Knowledge<'_, '_> {
             if first != second
                 && let Some(law) = attempt(relation(first, second, &inner))?.flatten()
             {
+                self.add(&law)?;
+            }
+        }
+        for [post] in with(|n| n.lower).filter_map(|base| base.as_op(&Op::BoundOf)) {
+            if let Some(law) = attempt(supremum::lower_bound(post, &inner))?.flatten() {
                 self.add(&law)?;
             }
         }
@@ -132,12 +145,23 @@ fn has_transformer(fact: &Thm) -> bool {
         .any(|atom| as_transformer(terms::split_update(atom).0).is_some())
 }
 
+/// Whether the atom runs a monad that has closed parts, but can itself be taken apart.
+fn is_open_exec(atom: &Term, context: &Context) -> bool {
+    let monad = as_transformer(atom).and_then(|(_, program, _)| program.as_op(&Op::Exec));
+    monad.is_some_and(|[monad]| match monad.op() {
+        Op::Param(_) => false,
+        Op::Call => context.sees_through(monad),
+        _ => true,
+    })
+}
+
 /// `not always(not condition)`.
 fn satisfiable(condition: &Term, context: &Context) -> Result<Thm> {
     states::refute_always(&Op::Always.of([&condition.not()]), context)
 }
 
-/// A lower bound on the second transformer by the first, if they have one program or the second is a choice.
+/// A lower bound on the second transformer by the first, if they have one program up to bound names or
+/// the second is a choice.
 fn relation(first: &Term, second: &Term, context: &Context) -> Result<Option<Thm>> {
     if let (Some([subject @ .., lower]), Some([other @ .., upper])) =
         (first.as_op::<4>(&Op::Least), second.as_op::<4>(&Op::Least))
@@ -153,6 +177,15 @@ fn relation(first: &Term, second: &Term, context: &Context) -> Result<Option<Thm
     else {
         return Ok(None);
     };
+    if program != other && terms::is_fixed_point(first) && renaming::is_variant(program, other) {
+        let renamed = other.transform(mode, lower);
+        let same = loops::below_variant(first, &renamed, context)?;
+        if renamed == *second {
+            return Ok(Some(same));
+        }
+        let rest = relation(&renamed, second, context)?;
+        return rest.map(|rest| derived::chain(&same, &rest)).transpose();
+    }
     if program != other {
         let choice = Choice::of(second, context);
         return choice.map(|choice| choice.lower_bound(first, context)).transpose();
@@ -182,14 +215,23 @@ fn relation(first: &Term, second: &Term, context: &Context) -> Result<Option<Thm
 
 /// That a constant factor in front of a post can be taken out.
 fn written_factor(atom: &Term, context: &Context) -> Result<Option<Thm>> {
-    let Some((mode, program, post)) = as_transformer(atom) else { return Ok(None) };
+    let abort = context.store.leaf(Op::Abort);
+    let (mode, program, post) = match (as_transformer(atom), atom.as_op(&Op::BoundOf)) {
+        (Some(transformer), _) => transformer,
+        // A bound is wlp of abort. Without an atom in the post, the search for its value does better.
+        (_, Some([post])) if !terms::atoms([post]).is_empty() => (Mode::Wlp, &abort, post),
+        _ => return Ok(None),
+    };
     let product = post.as_op(&Op::Max).map_or(post, |[_, unclamped]| unclamped);
-    match product.as_op(&Op::Mul) {
-        Some([factor, rest]) if !factor.reads_state() => {
-            scaling::scaled(mode, program, factor, rest, context).map(Some)
-        }
-        _ => Ok(None),
+    let Some([factor, rest]) = product.as_op(&Op::Mul).filter(|[it, _]| !it.reads_state()) else {
+        return Ok(None);
+    };
+    let law = scaling::scaled(mode, program, factor, rest, context)?;
+    if *atom.op() != Op::BoundOf || post == product {
+        return Ok(Some(law));
     }
+    let clamp = simp::prove(&product.equals(post), &[], context)?;
+    derived::forward(&derived::rewriting(law.conclusion(), &[clamp])?, &law).map(Some)
 }
 
 /// The laws about one atom.
@@ -198,6 +240,9 @@ fn laws_of(atom: &Term, context: &Context) -> Result<Vec<Thm>> {
     match (atom.op(), atom.args()) {
         (&Op::Wp(mode), [program, post]) => {
             laws.extend(attempt(health::within_bound(mode, program, post, context))?);
+        }
+        (Op::Let, _) => {
+            laws.extend(derived::through_lets(atom, context, &|inner| laws_of(inner, context))?);
         }
         (Op::BoundOf, [post]) => {
             laws.push(rules::meaning(atom)?);
@@ -211,7 +256,10 @@ fn laws_of(atom: &Term, context: &Context) -> Result<Vec<Thm>> {
             }
         }
         _ if terms::is_judgment(atom) && *atom.op() != Op::Eq => {
-            laws.extend(attempt(simp::prove(atom, &[], context))?);
+            match attempt(simp::prove(atom, &[], context))? {
+                Some(holds) => laws.push(holds),
+                None => laws.extend(attempt(refute::deny(atom, context))?.flatten()),
+            }
         }
         _ => {}
     }

@@ -73,6 +73,10 @@ theories! {
     ranges: "tests/theories/methods/Ranges.pthy",
     unbounded: "tests/theories/methods/Unbounded.pthy",
     loop_methods: "tests/theories/methods/LoopMethods.pthy",
+    binders: "tests/theories/methods/Binders.pthy",
+    recursion: "tests/theories/methods/Recursion.pthy",
+    witnesses: "tests/theories/methods/Witnesses.pthy",
+    monads: "tests/theories/methods/Monads.pthy",
 }
 
 #[test]

@@ -1,14 +1,20 @@
 //! Refutations: theorems that a claim is false, for given params and in a given state.
 
+mod judgment;
+mod opaque;
+
 use std::cmp::Ordering;
 
 use pgcl_kernel::{Op, Sort, Term, TermMap, Thm, Type, rules};
 
 use crate::arith::Model;
 use crate::error::attempt;
-use crate::introduce::consequences;
 use crate::terms::{self, sides, split_update};
-use crate::{Context, Error, Result, auto, derived, health, normalize, simp, states};
+use crate::{Context, Error, Result, Rules, auto, derived, normalize, simp, states};
+pub(crate) use judgment::deny;
+
+/// What the search for a witness may take in all.
+const WITNESS_STEPS: u64 = 4_000_000;
 
 /// A claim shown false.
 #[derive(Clone, Debug)]
@@ -46,6 +52,34 @@ pub fn refute(claim: &Term, context: &Context) -> Result<Option<Refutation>> {
     }
 }
 
+/// Refutes a claim about all posts, all states or any program by trying simple ones.
+pub(crate) fn by_witness(claim: &Term, context: &Context) -> Result<Option<Refutation>> {
+    let assumed: Vec<&Term> = context.assumptions.iter().map(Thm::conclusion).collect();
+    let roots: Vec<&Term> = [claim].into_iter().chain(assumed.iter().copied()).collect();
+    let is_general = |part: &Term| match part.op() {
+        Op::Param(symbol) => !symbol.ty.is_value(),
+        op => *op == Op::BoundOf || terms::is_judgment(part),
+    };
+    if !terms::subterms([claim]).iter().any(is_general) {
+        return Ok(None);
+    }
+    let rules = Rules::default();
+    let with_filling = |filling: &Vec<(Term, Term)>| {
+        let fixed = filling.iter().cloned().collect();
+        let assumed: Vec<Term> = assumed.iter().map(|it| it.instantiate(&fixed)).collect();
+        let inner = Context::new(&context.store, context.budget, &assumed, &rules)?;
+        let confirm = |values: &_| certify(claim, &[values, &filling[..]].concat(), &[], context);
+        let instance = claim.instantiate(&fixed);
+        judgment::first_confirmed(&instance, &[], &inner.unfolding().unfolding_loops(), &confirm)
+    };
+    let fillings = opaque::fillings(&context.store, &roots);
+    let search = || {
+        let mut results = fillings.iter().map(|it| attempt(with_filling(it)).map(Option::flatten));
+        results.find_map(Result::transpose).transpose()
+    };
+    Ok(context.budget.turn(WITNESS_STEPS, search)?.flatten())
+}
+
 /// A model's values for symbols. An opaque expectation gets one that has the model's values in the
 /// states where the model reads it.
 pub(crate) fn values(model: &Model, goal: &Term) -> Vec<(Term, Term)> {
@@ -81,13 +115,15 @@ pub(crate) fn certify(
     let store = &context.store;
     let assumed: Vec<&Term> = context.assumptions.iter().map(Thm::conclusion).collect();
     let roots: Vec<&Term> = assumed.iter().copied().chain([claim]).collect();
-    let values = completed(values, &roots, context)?;
+    let (quantified, values): (Vec<_>, Vec<_>) =
+        values.iter().cloned().partition(|(symbol, _)| matches!(symbol.op(), Op::Local(_)));
+    let values = completed(&values, &roots, context)?;
     let (state, params): (Vec<_>, Vec<_>) =
         values.into_iter().partition(|(symbol, _)| matches!(symbol.op(), Op::Var(_)));
     let (fixed, update): (TermMap<Term>, _) =
         (params.iter().cloned().collect(), terms::assignment(store, state.clone()));
 
-    let rules = crate::Rules::default();
+    let rules = Rules::default();
     let mut bare = Context::new(store, context.budget, &[], &rules)?.unfolding();
     bare.unfolds_loops = true;
     let bare = &bare;
@@ -107,20 +143,17 @@ pub(crate) fn certify(
     let instance = claim.instantiate(&fixed);
     let here = |term: &Term| term.instantiate(&fixed).after(&update);
     let mut failing = claim.clone();
-    if terms::atoms([claim]).iter().any(terms::is_judgment) {
-        let said = said_by(
-            &rules::assume(&instance)?,
-            &|local| fixed.get(&context.last_fresh(local)?).cloned(),
-            bare,
-        )?;
-        let mut said = said
-            .iter()
-            .map(|thm| rules::at_state(thm, &update))
-            .collect::<std::result::Result<Vec<_>, _>>()?;
+    let value_for = |local: &Term| {
+        judgment::lookup(&quantified, local)
+            .or_else(|| fixed.get(&context.last_fresh(local)?).cloned())
+    };
+    let said = match terms::has_judgment(claim) {
+        true => judgment::said_in(&instance, &value_for, &update, bare)?,
+        false => Vec::new(),
+    };
+    if !said.is_empty() {
         failing = store.join(Op::And, said.iter().map(|thm| thm.conclusion().clone()));
-        said.extend(known.iter().cloned());
-        let denial = rules::discharge(&simp::prove(&store.bool(false), &said, bare)?, &instance)?;
-        parts.push(derived::by_arithmetic(&instance.always().not(), &[denial], bare)?);
+        parts.push(denial(&instance, &[&said[..], &known].concat(), bare)?);
     } else {
         parts.push(simp::prove(&here(claim).not(), &known, bare)?);
     }
@@ -147,6 +180,17 @@ pub(crate) fn certify(
     Ok(Refutation { claim: claim.clone(), theorem, params, state, sides })
 }
 
+/// `not always(claim)`, from facts that rest on the claim and contradict each other.
+fn denial(claim: &Term, facts: &[Thm], context: &Context) -> Result<Thm> {
+    // As it stands, a false equation for a `wp` would be taken as that term's value.
+    let in_normal_form =
+        |fact: &Thm| derived::forward(&normalize::race(fact.conclusion(), &[], context)?.0, fact);
+    let facts = facts.iter().map(in_normal_form).collect::<Result<Vec<_>>>()?;
+    let absurd =
+        rules::discharge(&simp::prove(&context.store.bool(false), &facts, context)?, claim)?;
+    derived::by_arithmetic(&claim.always().not(), &[absurd], context)
+}
+
 /// The values, with one for every other symbol in `roots`, chosen so that the assumptions can hold.
 fn completed(
     values: &[(Term, Term)],
@@ -156,12 +200,13 @@ fn completed(
     let store = &context.store;
     let fixed: Vec<Term> = values
         .iter()
+        .filter(|(symbol, _)| matches!(symbol.op(), Op::Param(param) if param.ty.is_value()))
         .map(|(symbol, value)| symbol.equals(value))
-        .filter(|is| !is.reads_state())
         .collect();
     let model = simp::example(&fixed, context)?.unwrap_or_default();
     let mut all = values.to_vec();
-    for part in terms::subterms(roots.iter().copied()) {
+    for part in terms::subterms(roots.iter().copied().chain(values.iter().map(|(_, value)| value)))
+    {
         let (Op::Var(symbol) | Op::Param(symbol)) = part.op() else { continue };
         let value = match symbol.ty {
             _ if values.iter().any(|(known, _)| *known == part) => continue,
@@ -174,36 +219,6 @@ fn completed(
     }
     all.sort_by_key(|(symbol, _)| symbol.symbol().map(|symbol| symbol.name.clone()));
     Ok(all)
-}
-
-/// The plain conditions that a judgment implies, with each quantified name at the value that it was refuted for.
-fn said_by(
-    thm: &Thm,
-    value_for: &dyn Fn(&Term) -> Option<Term>,
-    context: &Context,
-) -> Result<Vec<Thm>> {
-    let mut said = Vec::new();
-    for thm in consequences(thm)? {
-        let has_judgment = terms::atoms([thm.conclusion()]).iter().any(terms::is_judgment);
-        let next = match (thm.conclusion().op(), thm.conclusion().args()) {
-            (Op::RefinedBy | Op::Call, _) => Some(derived::unfold(&thm)?),
-            (Op::Forall, [local, _]) => {
-                value_for(local).map(|value| rules::specialize(&thm, &value)).transpose()?
-            }
-            (Op::Implies, [premise, _]) if has_judgment && !premise.reads_state() => {
-                attempt(health::discharged(&thm, context))?
-            }
-            _ if has_judgment => None,
-            _ => {
-                said.push(thm.clone());
-                None
-            }
-        };
-        if let Some(next) = next {
-            said.extend(said_by(&next, value_for, context)?);
-        }
-    }
-    Ok(said)
 }
 
 /// The comparison of numbers that makes the claim false.
@@ -251,6 +266,9 @@ fn value_of(term: &Term, known: &[Thm], context: &Context) -> Result<Option<(Ord
         }
     }
     candidates.retain(|value| terms::atoms([value]).is_empty());
+    if *normal.op() == Op::BoundOf {
+        candidates.push(context.store.leaf(Op::Infinity));
+    }
     candidates.extend([0, 1].map(|value| context.store.number(value)));
     for value in candidates.iter().map(|value| states::value_in(&Model::default(), value)).take(6) {
         let claims = [
