@@ -185,9 +185,16 @@ impl<'a> Generator<'a> {
             let mut specs = Vec::new();
             for rule in rules {
                 let Some(fact) = rule.at_end_of(mode, program) else { continue };
-                let fact = fact.matching(&rule.post, post, false).unwrap_or(fact);
-                if let Some(spec) = attempt(self.as_entailment(&fact))? {
-                    specs.push((spec, rule.statements.len()));
+                let instances = match fact.matching(&rule.post, post, false) {
+                    Some(exact) => vec![exact],
+                    None => {
+                        let solved = fact.solved(&rule.post, post, &self.context)?;
+                        [vec![fact], solved].concat()
+                    }
+                };
+                for instance in &instances {
+                    let spec = attempt(self.as_entailment(instance))?;
+                    specs.extend(spec.map(|spec| (spec, rule.statements.len())));
                 }
             }
             for fit in [Self::as_written, Self::weakened, Self::scaled, Self::postponed] {
@@ -263,27 +270,18 @@ impl<'a> Generator<'a> {
 
     fn scaled(&self, spec: &Thm, post: &Term) -> Result<Option<Thm>> {
         let context = &self.context;
-        let Some((factor, entailment)) = scaling::factor(own_post(spec), post, context)? else {
+        let Some((factor, entailment)) = scaling::weak_factor(own_post(spec), post, context)?
+        else {
             return Ok(None);
         };
-        let Some((mode, program, own)) = as_transformer(sides(spec.conclusion()).1) else {
-            return Ok(None);
-        };
-        let scaled = if mode == Mode::Wp {
-            let healthy = health::judgment(&Op::Healthy(mode).of([program]), context)?;
-            let positive = side_condition(&context.store.number(0).below(&factor), context)?;
-            rules::wp_scale(
-                spec,
-                &healthy,
-                &health::judgment(&Op::Sound.of([own]), context)?,
-                &positive,
-            )?
-        } else {
-            let law = scaling::scaled(mode, program, &factor, own, context)?;
-            let goal = factor.times(sides(spec.conclusion()).0).at_most(sides(law.conclusion()).0);
-            simp::prove(&goal, &[spec.clone(), law], context)?
-        };
-        self.strengthen(&scaled, &entailment).map(Some)
+        let positive = context.store.number(0).below(&factor);
+        if attempt(side_condition(&positive, context))?.is_some() {
+            return self.strengthen(&scale(spec, &factor, context)?, &entailment).map(Some);
+        }
+        // Where the factor is 0, so is the bound.
+        let scaled = scale(spec, &factor, &context.assuming(&positive)?)?;
+        let cases = [rules::discharge(&scaled, &positive)?];
+        self.strengthen(&simp::prove(scaled.conclusion(), &cases, context)?, &entailment).map(Some)
     }
 
     fn postponed(&self, spec: &Thm, post: &Term) -> Result<Option<Thm>> {
@@ -335,8 +333,11 @@ impl<'a> Generator<'a> {
         let step = rules::simplify(&step)?;
         let value = sides(step.conclusion()).1;
         let mut bounds = Vec::new();
-        for atom in terms::atoms([value]).iter().filter(|atom| as_transformer(atom).is_some()) {
-            bounds.push(self.lower_bound(atom)?);
+        let bound = |inner: &Term| as_transformer(inner).map(|_| self.lower_bound(inner));
+        for atom in terms::atoms([value]).iter().filter(|atom| *atom.op() != Op::At) {
+            bounds.extend(derived::through_lets(atom, context, &|it| {
+                bound(it).into_iter().collect()
+            })?);
         }
         let bound_for = |part: &Term| {
             bounds.iter().map(|bound| sides(bound.conclusion())).find(|(_, atom)| *atom == part)
@@ -357,6 +358,21 @@ impl<'a> Generator<'a> {
         let tidy = derived::as_lower_bound(&normalize::race(&lower, &[], context)?.0)?;
         derived::chain(&derived::chain(&tidy, &combined)?, &derived::as_lower_bound(&step)?)
     }
+}
+
+/// From `P <= wp(a, Q)`, `c * P <= wp(a, c * Q)` for a positive c, and likewise for wlp.
+fn scale(spec: &Thm, factor: &Term, context: &Context) -> Result<Thm> {
+    let (pre, value) = sides(spec.conclusion());
+    let (program, own) = sides(value);
+    if *value.op() == Op::Wp(Mode::Wlp) {
+        let law = scaling::scaled(Mode::Wlp, program, factor, own, context)?;
+        let goal = factor.times(pre).at_most(sides(law.conclusion()).0);
+        return simp::prove(&goal, &[spec.clone(), law], context);
+    }
+    let healthy = health::judgment(&Op::Healthy(Mode::Wp).of([program]), context)?;
+    let positive = side_condition(&context.store.number(0).below(factor), context)?;
+    let sound = health::judgment(&Op::Sound.of([own]), context)?;
+    Ok(rules::wp_scale(spec, &healthy, &sound, &positive)?)
 }
 
 fn own_post(spec: &Thm) -> &Term {

@@ -8,6 +8,24 @@ use crate::{Context, Result, derived, health, states};
 
 /// The greatest constant c that the search finds with `0 < c` and `c * lower <= upper`, and the latter.
 pub(crate) fn factor(lower: &Term, upper: &Term, context: &Context) -> Result<Option<(Term, Thm)>> {
+    search(lower, upper, Term::below, context)
+}
+
+/// As [`factor`], but c may be 0 for some values of its params.
+pub(crate) fn weak_factor(
+    lower: &Term,
+    upper: &Term,
+    context: &Context,
+) -> Result<Option<(Term, Thm)>> {
+    search(lower, upper, Term::at_most, context)
+}
+
+fn search(
+    lower: &Term,
+    upper: &Term,
+    compare: fn(&Term, &Term) -> Term,
+    context: &Context,
+) -> Result<Option<(Term, Thm)>> {
     let zero = context.store.number(0);
     let mut tightest = simp::example(&[zero.below(lower)], context)?;
     for _ in 0..16 {
@@ -18,7 +36,8 @@ pub(crate) fn factor(lower: &Term, upper: &Term, context: &Context) -> Result<Op
         let ratio = high?.times(&Op::Inverse.of([&low?])).simplified();
         if !ratio.is_finite()
             || ratio.reads_state()
-            || attempt(simp::prove(&zero.below(&ratio), &[], context))?.is_none()
+            || ratio == zero
+            || attempt(simp::prove(&compare(&zero, &ratio), &[], context))?.is_none()
         {
             break;
         }

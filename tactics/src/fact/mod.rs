@@ -3,6 +3,7 @@
 mod apply;
 mod builtin;
 mod matching;
+mod solving;
 
 use std::sync::Arc;
 
