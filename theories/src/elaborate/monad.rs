@@ -32,11 +32,15 @@ impl Elaborator<'_> {
             StatementKind::Sequence(statements) => {
                 let steps: Result<_> =
                     self.scoped(|this| statements.iter().map(|it| this.bound_step(it)).collect());
-                self.chain(steps?)
+                let may_drop = |it: &Statement| matches!(it.kind, StatementKind::Bind(_, None, _));
+                self.chain(steps?, |index| may_drop(&statements[index]))
             }
             StatementKind::For(binding) => {
                 let rounds = self.unroll(binding, Self::monad_step)?;
-                self.chain(rounds.into_iter().map(|round| (self.ignored(), round)).collect())
+                self.chain(
+                    rounds.into_iter().map(|round| (self.ignored(), round)).collect(),
+                    |_| false,
+                )
             }
             StatementKind::If(branches, otherwise) => {
                 self.branching(branches, otherwise.as_deref(), |this, branch| match branch {
@@ -78,12 +82,14 @@ impl Elaborator<'_> {
         Ok((local, monad))
     }
 
-    fn chain(&self, mut steps: Vec<(Term, Term)>) -> Term {
+    /// An unread result loses its name where `may_drop` allows. The kernel cannot rename a result, and
+    /// `hoare` and `no_fail` call it by the ignored name.
+    fn chain(&self, mut steps: Vec<(Term, Term)>, may_drop: impl Fn(usize) -> bool) -> Term {
         let last = steps.pop().map_or_else(|| self.unit(), |(_, monad)| monad);
-        steps.iter().rfold(last, |rest, (local, monad)| {
-            // The kernel cannot rename a result, and `hoare` and `no_fail` call it by the ignored name.
+        steps.into_iter().enumerate().rfold(last, |rest, (index, (local, monad))| {
             let is_read = local.symbol().is_some_and(|name| rest.free_locals().contains(name));
-            Op::Bind.of([&if is_read { local.clone() } else { self.ignored() }, monad, &rest])
+            let local = if is_read || !may_drop(index) { local } else { self.ignored() };
+            Op::Bind.of([&local, &monad, &rest])
         })
     }
 

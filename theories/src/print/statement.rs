@@ -82,7 +82,10 @@ impl<'a> Writer<'a> {
             docs.push(if is_ignored {
                 step
             } else {
-                self.enter(local, rest, Some(forms::result_type(monad))).append(" <- ").append(step)
+                // An unread result keeps its name only if its type is written.
+                let is_read = local.symbol().is_some_and(|name| rest.free_locals().contains(name));
+                let inferred = is_read.then(|| forms::result_type(monad));
+                self.enter(local, rest, inferred).append(" <- ").append(step)
             });
             term = rest;
         }
