@@ -114,3 +114,11 @@ fn an_irrational_counterexample_leaves_the_goal_open() {
     let [p] = vars(Type::Real, ["p"]);
     assert!(matches!(verdict_within(2_000_000, &eq(p * p, 2).not()), Verdict::Unknown));
 }
+
+#[test]
+fn a_conditional_beside_quotients() {
+    let [x] = vars(Type::Nat, ["x"]);
+    let mean = |near: Num| (min(near, ratio(8, 5) / x) + ratio(16, 5) / (x + 2)) / 3;
+    proves(given([le(2, x)], le(mean(ratio(7, 10)), ratio(8, 5) / (x + 1))));
+    refutes(given([le(1, x)], le(mean(ratio(3, 2)), ratio(8, 5) / (x + 1))));
+}

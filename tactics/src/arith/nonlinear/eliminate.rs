@@ -37,6 +37,44 @@ impl Refuter<'_> {
         Ok(())
     }
 
+    /// Projects away the unknowns that are in no product, as Fourier and Motzkin do, where that adds
+    /// hardly any facts. Clearing denominators would put them into products.
+    pub(super) fn drop_linear_unknowns(&mut self) -> Result<()> {
+        let in_products = self.factors();
+        let is_linear = |it: &Term| factors(it).len() == 1 && !in_products.contains(it);
+        for unknown in self.monomials().into_iter().rev().filter(is_linear) {
+            self.budget.spend(1 + self.current.len() as u64)?;
+            let mentions =
+                |fact: usize| Some((fact, self.polynomial(fact).monomials.get(&unknown)?.clone()));
+            let uses: Vec<_> = self.current.iter().copied().filter_map(mentions).collect();
+            if let Some(&(equation, _)) =
+                uses.iter().find(|(fact, _)| self.constraint(*fact).relation == Relation::Zero)
+            {
+                self.eliminate(&unknown, equation)?;
+                continue;
+            }
+            let (lower, upper): (Vec<_>, Vec<_>) =
+                uses.iter().partition(|(_, factor)| factor.sign().is_gt());
+            if lower.len() * upper.len() > uses.len() + 2 {
+                continue;
+            }
+            self.current.retain(|fact| uses.iter().all(|(used, _)| used != fact));
+            for ((a, rise), (b, fall)) in
+                lower.iter().flat_map(|a| upper.iter().map(move |b| (a, b)))
+            {
+                let mut sum = Polynomial::from(Rational::ZERO);
+                sum.add(&-fall, self.polynomial(*a));
+                sum.add(rise, self.polynomial(*b));
+                let relation = self.constraint(*a).relation.max(self.constraint(*b).relation);
+                let fact = self.derive(&sum, relation, vec![Multiple::of(*a), Multiple::of(*b)])?;
+                if !self.is_trivial(fact) {
+                    self.current.push(fact);
+                }
+            }
+        }
+        Ok(())
+    }
+
     /// Multiplies the facts by the denominators in them, the outermost first.
     pub(super) fn clear_denominators(&mut self) -> Result<()> {
         for reciprocal in self.factors().into_iter().rev() {

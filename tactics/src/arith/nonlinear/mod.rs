@@ -93,6 +93,7 @@ impl<'a> Refuter<'a> {
         point: &TermMap<Rational>,
     ) -> Result<Option<Vec<Multiple>>> {
         if clears {
+            self.drop_linear_unknowns()?;
             self.clear_denominators()?;
         }
         self.substitute_equations()?;
