@@ -178,6 +178,8 @@ impl Hints<'_> {
             shapes.push(self.shape(&[&base, &values, &pieces], &[]));
             shapes.push(self.shape(&[&base, &self.near_exit(count)], &[]));
             shapes.push(self.shape(&[&base, &elsewhere, &self.near_zero(count)], &[]));
+            let near_exit = self.shape(&[&frozen, &self.near_exit(count)], &[]);
+            shapes.push(Shape { features: self.reciprocals(), ..near_exit });
         }
         shapes
     }
@@ -382,6 +384,14 @@ impl Hints<'_> {
         features.sort();
         features.dedup();
         features
+    }
+
+    /// 1, and what falls for ever with the distance from the exit, as the chance of ending does if runs drift away.
+    fn reciprocals(&self) -> Vec<Term> {
+        let two = self.system.store.number(2);
+        let reciprocal = |distance: &Term| Op::Inverse.of([&distance.plus(&two)]).simplified();
+        let distances = if self.system.cap.is_some() { self.distances() } else { Vec::new() };
+        [self.system.store.number(1)].into_iter().chain(distances.iter().map(reciprocal)).collect()
     }
 
     fn quadratic(&self) -> Vec<Term> {

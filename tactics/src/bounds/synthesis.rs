@@ -42,6 +42,7 @@ pub(super) struct Synthesis {
     /// The proof text, and the invariants of the first loop from each side.
     method: Message,
     first_invariants: Vec<Term>,
+    has_tried_upper: bool,
 }
 
 impl Synthesis {
@@ -52,6 +53,7 @@ impl Synthesis {
             bounds: Vec::new(),
             method: Message::default(),
             first_invariants: Vec::new(),
+            has_tried_upper: false,
         }
     }
 
@@ -99,6 +101,16 @@ impl Synthesis {
         }
         let parts = self.parts.get_or_insert_default();
         while let Some(Part { system, synthesizer, found }) = parts.front_mut() {
+            // An upper invariant that meets an equation is often a lower one too.
+            if let Some(upper) = self.first_invariants.first().filter(|_| !self.has_tried_upper) {
+                let both =
+                    attempt(certify::by_method_invariant(&self.shared.goal, upper, context))?;
+                self.has_tried_upper = true;
+                if both.is_some() {
+                    self.method = Message::new("(invariant {})", [upper]);
+                    return Ok(both);
+                }
+            }
             if found.is_none() {
                 *found = synthesizer.run(system, context.budget())?;
             }

@@ -8,6 +8,7 @@ mod binders;
 mod frame;
 mod induction;
 mod invariant;
+mod martingale;
 mod obligation;
 mod recursion;
 mod sum;

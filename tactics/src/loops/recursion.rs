@@ -11,7 +11,8 @@ use crate::{Context, Error, Message, Result, derived, health, simp, supremum};
 /// Bounds wp from above or wlp from below, by a program or by an expectation I.
 ///
 /// I stands for the program with the value `I * bound_of(Q)` for a post Q. If that fails for wp, it
-/// stands for `I + bound_of(Q - R)`, where R is the post at hand, which suits tail calls.
+/// stands for `I + bound_of(Q - R)`, where R is the post at hand, which suits tail calls. For wlp
+/// it then stands for `I * Q`, which suits a body that changes nothing.
 pub(super) fn by_induction(value: &Term, given: &Term, prover: &Prover) -> Result<Thm> {
     if given.sort() == Sort::Program {
         return by_program(value, given, prover);
@@ -20,7 +21,15 @@ pub(super) fn by_induction(value: &Term, given: &Term, prover: &Prover) -> Resul
     let by_transformer =
         |body: Term| by_program(value, &Op::Embed.of([&any, &body, &body]), prover);
     let scaled = || by_transformer(given.clamped().times(&Op::BoundOf.of([&any])));
-    if *value.op() != Op::Wp(Mode::Wp) || !post.is_finite() {
+    if *value.op() != Op::Wp(Mode::Wp) {
+        return match scaled() {
+            failure @ Err(Error::Failed(_)) => {
+                attempt(by_transformer(given.clamped().times(&any)))?.map_or(failure, Ok)
+            }
+            result => result,
+        };
+    }
+    if !post.is_finite() {
         return scaled();
     }
     let is_bounded = attempt(health::judgment(&Op::Sound.of([post]), prover.context))?.is_some();

@@ -2,13 +2,14 @@
 
 use pgcl_kernel::{Mode, Op, Term, Thm, Type, rules};
 
-use super::{Prover, induction};
+use super::{Prover, induction, termination};
 use crate::error::attempt;
 use crate::terms::{self, sides};
 use crate::{Context, Error, Result, bounds, derived, simp, supremum};
 
 /// The steps in which an invariant for the sum has to be found.
 const SEARCH_STEPS: u64 = 3_000_000;
+const GUESS_STEPS: u64 = 100_000;
 
 /// `wp(while guard { tick(cost); free }, 0)`: the expected sum of a cost over all rounds.
 pub(super) fn summed(guard: &Term, cost: &Term, free: &Term) -> Term {
@@ -42,10 +43,13 @@ pub(super) fn finite_sum(
     prover: &Prover,
 ) -> Result<Thm> {
     let (context, claim) = (prover.context, is_finite(&summed(guard, invariant, free)));
-    let found = match attempt(by_counting_rounds(guard, invariant, free, context))?.flatten() {
-        None => by_search(&claim, context)?,
-        found => found,
-    };
+    let mut found = by_countdown(guard, invariant, free, context)?;
+    if found.is_none() {
+        found = attempt(by_counting_rounds(guard, invariant, free, context))?.flatten();
+    }
+    if found.is_none() {
+        found = by_search(&claim, context)?;
+    }
     match found {
         Some(thm) => Ok(thm),
         None if prover.may_postpone => context.postpone(&claim),
@@ -53,6 +57,27 @@ pub(super) fn finite_sum(
             Err(Error::failed("cannot show that {} has a finite sum over all rounds", [invariant]))
         }
     }
+}
+
+/// If each round counts down and keeps the cost on average, the sum is at most their product.
+fn by_countdown(guard: &Term, cost: &Term, free: &Term, context: &Context) -> Result<Option<Thm>> {
+    let sum = summed(guard, cost, free);
+    for gap in termination::guesses(&simp::normal_form(guard, context)?).iter().skip(1) {
+        let rounds = gap.plus(&context.store.number(1)).clamped();
+        if let Some(finite) = by_guess(&sum, &rounds.times(cost), context)? {
+            return Ok(Some(finite));
+        }
+    }
+    Ok(None)
+}
+
+/// That a sum is finite, if this is an upper invariant for it while its loop runs.
+fn by_guess(sum: &Term, guess: &Term, context: &Context) -> Result<Option<Thm>> {
+    let invariant = sides(sum).0.args()[0].select(guess, &context.store.number(0));
+    let induct =
+        || attempt(induction::on_loop(sum, &invariant, &Prover { context, may_postpone: false }));
+    let bound = context.budget.turn(GUESS_STEPS, induct)?.flatten();
+    bound.map(|bound| derived::by_arithmetic(&is_finite(sum), &[bound], context)).transpose()
 }
 
 /// The sum of a bounded cost is at most its bound times the number of rounds, which has a lower degree.
@@ -71,7 +96,12 @@ fn by_counting_rounds(
     }
     let rounds = summed(guard, &store.number(1), free);
     let Some(bounded) = bounded else { return Ok(None) };
-    let Some(ends) = by_search(&is_finite(&rounds), context)? else { return Ok(None) };
+    // The invariant is often a running time, and so a bound on the rounds.
+    let ends = match by_guess(&rounds, cost, context)? {
+        None => by_search(&is_finite(&rounds), context)?,
+        found => found,
+    };
+    let Some(ends) = ends else { return Ok(None) };
 
     // A param for the bound keeps the products small.
     let bound = sides(sides(bounded.conclusion()).1).1.clone();

@@ -2,7 +2,7 @@
 
 use pgcl_kernel::{Mode, Op, Sort, Term, Thm, Type, rules};
 
-use super::{Hints, Prover, frame, unbounded};
+use super::{Hints, Prover, frame, martingale, unbounded};
 use crate::error::attempt;
 use crate::simp::{self, Outcome};
 use crate::terms::{self, sides};
@@ -52,7 +52,7 @@ pub(super) fn almost_sure(
 }
 
 /// A constant, for loops that may stop in any round, and the distance to each comparison's boundary.
-fn guesses(guard: &Term) -> Vec<Term> {
+pub(super) fn guesses(guard: &Term) -> Vec<Term> {
     let is_comparison = |part: &&Term| {
         matches!(part.op(), Op::Le | Op::Lt | Op::Eq) && part.args().iter().all(Term::is_integer)
     };
@@ -83,8 +83,8 @@ fn by_variant(
     prover.require(&guard.and(holds).implies(&lowest), |_| {
         Ok(Message::new("the variant {} has no lower bound while the loop runs", [variant]))
     })?;
-    let with_bound = |preserved: &Thm, highest: &Term| -> Result<Thm> {
-        let holds = invariant_of(preserved);
+    let with_bound = |program: &Term, preserved: &Thm, highest: &Term| -> Result<Thm> {
+        let (guard, holds) = (&program.args()[0], invariant_of(preserved));
         let bounded = simp::prove(
             &guard.and(holds).implies(&lowest.and(&variant.at_most(highest))),
             &[],
@@ -101,21 +101,27 @@ fn by_variant(
     if attempt(simp::prove(&guard.and(holds).implies(&variant.at_most(&limit)), &[], context))?
         .is_some()
     {
-        return with_bound(preserved, &limit);
+        return with_bound(program, preserved, &limit);
     }
 
     // With no constant bound, a variant that never rises is bounded by its initial value.
     let name = terms::local(&context.store, "initial", Type::Int);
     let initial = context.fresh(&name);
     let frozen = holds.and(&variant.at_most(&initial).or(&guard.not()));
-    let preserved = prover.preserved(program, &frozen).map_err(|error| match error {
-        Error::Failed(_) => Error::failed(
-            "the variant {} has no upper bound while the loop runs, and it can rise",
-            [variant],
-        ),
-        other => other,
-    })?;
-    let ends = derived::read_as(&with_bound(&preserved, &initial)?, &initial, &name, variant)?;
+    let Some(preserved) = attempt(prover.preserved(program, &frozen))? else {
+        let ends_below = |stopped: &Term, bound: &Term| {
+            with_bound(stopped, &prover.preserved(stopped, holds)?, bound)
+        };
+        return martingale::ends(
+            program,
+            holds,
+            [variant, &variant.plus(&limit)],
+            ends_below,
+            prover,
+        );
+    };
+    let ends =
+        derived::read_as(&with_bound(program, &preserved, &initial)?, &initial, &name, variant)?;
     simp::prove(&holds.indicator().at_most(&termination(program)), &[ends], context)
 }
 

@@ -43,6 +43,16 @@ impl Knowledge<'_, '_> {
         for base in self.bases().iter().filter(|base| is_open_exec(base, &inner)).take(MAX_ATOMS) {
             self.add(&rules::wp_eval(base)?)?;
         }
+        // The way to say that a judgment is false is to assume it and show `false`.
+        if *self.normal.op() == Op::Bool(false) {
+            let bare = Context::new(&inner.store, inner.budget, &[], inner.rules)?.deeper();
+            for judgment in self.judgments.clone() {
+                if let Some(denial) = attempt(refute::deny(judgment.conclusion(), &bare))?.flatten()
+                {
+                    self.add(&derived::by_arithmetic(&self.normal, &[denial, judgment], &bare)?)?;
+                }
+            }
+        }
         for fact in self.judgment_instances(&inner)? {
             self.add(&fact)?;
         }
