@@ -15,6 +15,7 @@ mod range;
 mod rational;
 mod simplify;
 mod sorting;
+mod store;
 mod structural;
 mod substitute;
 mod support;

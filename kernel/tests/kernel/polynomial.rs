@@ -54,6 +54,23 @@ fn the_long_products_of_one_term_share_a_limit() {
 }
 
 #[test]
+fn long_sums_and_shared_ones_are_limited_only_by_their_size_as_trees() {
+    let long = sum_of_variables("a", 1_000).to_term(&store());
+    let twice = Op::Min.of([&long.plus(&long), &term("inf").plus(&term("1"))]);
+    assert_eq!(twice.simplified().args().len(), 1_000);
+    let doubled = |levels| (0..levels).fold(term("x"), |half, _| half.plus(&half));
+    assert!(Polynomial::of(&doubled(17)).is_ok());
+    assert_eq!(Polynomial::of(&doubled(60)), Err(Defect::TooWide));
+}
+
+#[test]
+fn constant_factors_count_as_work_too() {
+    let wide = sum_of_variables("c", 1_000).to_term(&store());
+    let scaled = [wide].into_iter().chain(vec![term("1"); 2_001]);
+    assert_eq!(Polynomial::of(&store().join(Op::Mul, scaled)), Err(Defect::TooWide));
+}
+
+#[test]
 fn a_monomial_is_the_same_in_any_order_and_grouping() {
     let of = |text: &str| Polynomial::of(&term(text)).unwrap();
     for text in ["(* x y r)", "(* r y x)", "(* y x r)", "(* x (* y r))", "(* (* x y r))"] {

@@ -123,3 +123,18 @@ fn a_blow_up_is_a_defect() {
     assert_eq!(*squares("2").op(), Op::Invalid(Defect::NumberTooLarge));
     assert_eq!(*squares("x").op(), Op::Invalid(Defect::TooWide));
 }
+
+#[test]
+fn one_side_that_may_be_infinite_leaves_a_comparison_alone() {
+    check("(<= x R)\n(< R x)");
+}
+
+#[test]
+fn nested_lets_are_all_put_in() {
+    check("(let d 2 (let k 1 (+ d k))) ~ 3");
+}
+
+#[test]
+fn pconj_is_a_sum_less_one() {
+    check("(pconj 3/4 1/2) ~ 1/4\n(pconj 1/4 1/2) ~ 0");
+}

@@ -1,5 +1,9 @@
+use num_bigint::BigInt;
 use pgcl_kernel::Bound::{self, Exact, Lower, Upper};
-use pgcl_kernel::{Cut, Detail, Entry, Error, Instruction, Machine, Table, Term, Thm, rules};
+use pgcl_kernel::{
+    Cut, Defect, Detail, Entry, Error, Instruction, MAX_BITS, Machine, Mode, Op, Table, Term, Thm,
+    rules,
+};
 
 use crate::support::{assert_refused, assert_same, given, number, term};
 
@@ -261,7 +265,7 @@ fn an_abort_takes_the_bound_of_its_own_post() {
 fn a_cap_does_not_mention_a_bound_name() {
     let mut step = claim(Lower, "(wlp (let d 1 abort) 1)", &[]);
     let name = Machine::new(&step.term).unwrap().bound_names[0].clone();
-    let cap = term("1").at_most(&pgcl_kernel::Op::BoundOf.of([&name]));
+    let cap = term("1").at_most(&Op::BoundOf.of([&name]));
     step.caps.push(rules::assume(&cap).unwrap());
     step.needs("no bound name in a cap");
 }
@@ -294,4 +298,61 @@ fn a_cut_away_from_a_loop_head() {
     let capped = |value| run(Upper, "(wlp skip 2)", value).cap("(<= (bound_of 2) 3)");
     capped("2").gives("2");
     capped("1").needs("entries that a run does not raise");
+}
+
+#[test]
+fn a_strict_comparison_of_reals() {
+    claim(Exact, "(wp (:= r 1) (+ [(< r 2)] (* 2 [(< 2 r)]) (* 4 [(< r 1)])))", &[]).gives("1");
+}
+
+#[test]
+fn an_entry_that_a_run_raises_needs_no_rank() {
+    claim(Lower, "(wp (while (= x 0) (tick 1)) 0)", &["5"]).gives("5");
+}
+
+#[test]
+fn an_entry_at_the_bound_of_the_post_needs_no_run_to_confirm_it() {
+    let mut step = claim(Upper, "(wlp (while (= x 0) skip) 1)", &[]).cap("(<= (bound_of 1) 1)");
+    let entries = vec![Entry { value: number("1"), rank: 0, level: 0 }];
+    let test = Machine::new(&step.term).unwrap().instructions.len() - 1;
+    step.table.cuts[0].entries = entries.clone();
+    step.table.cuts[0].keys = vec![number("0")];
+    step.table.cuts.push(Cut { instruction: test, entries, ..step.table.cuts[0].clone() });
+    step.gives("1");
+}
+
+/// `wp` of 2^levels skips, joined by `op`.
+fn doubled(op: Op, levels: u32) -> Term {
+    let program = (0..levels).fold(term("skip"), |half, _| op.clone().of([&half, &half]));
+    program.transform(Mode::Wp, &term("1"))
+}
+
+#[test]
+fn the_number_of_instructions_is_limited() {
+    assert_eq!(Machine::new(&doubled(Op::Demon, 16)).unwrap().instructions.len(), 1 << 17);
+    let error = Machine::new(&doubled(Op::Demon, 60)).unwrap_err();
+    assert!(matches!(error.detail, Detail::Defect(Defect::TooWide)));
+}
+
+#[test]
+fn the_length_of_a_run_is_limited() {
+    let run = || {
+        let with =
+            |levels| Claim { term: doubled(Op::Seq, levels), ..claim(Exact, "(wp skip 1)", &[]) };
+        with(10).gives("1");
+        with(16).needs("cuts closer together");
+    };
+    std::thread::Builder::new().stack_size(512 << 20).spawn(run).unwrap().join().unwrap();
+}
+
+#[test]
+fn the_numbers_in_a_run_are_limited() {
+    let with_bits = |bits: u64| {
+        let mut step = claim(Upper, "(wp (while (= x 0) (coin 1/2 skip abort)) 0)", &["0"]);
+        step.table.cuts[0].entries[0].value = Some((BigInt::from(1) << (bits - 1)).into());
+        step
+    };
+    with_bits(MAX_BITS).run().unwrap();
+    with_bits(MAX_BITS + 1).needs("smaller numbers");
+    with_bits(2 * MAX_BITS).needs("smaller numbers");
 }
