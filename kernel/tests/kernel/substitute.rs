@@ -1,4 +1,6 @@
-use crate::support::{assert_same, term};
+use pgcl_kernel::{Op, Symbol, Type};
+
+use crate::support::{assert_same, store, term};
 
 #[track_caller]
 fn binds(body: &str, local: &str, value: &str, expected: &str) {
@@ -59,4 +61,17 @@ fn instantiation_and_mentions_look_through_definitions() {
     let values = [(term("n"), term("1")), (term("A"), term("B"))].into_iter().collect();
     let expected = term("(call (def:outer (seq B (call (def:inner (tick 1))))))");
     assert_same(&call.instantiate(&values), &expected);
+}
+
+/// Traversals skip subterms by one bit for each symbol, of which there are only 64.
+#[test]
+fn no_symbol_hides_another_or_itself() {
+    let param =
+        |index: usize| store().leaf(Op::Param(Symbol::new(&format!("p{index}"), Type::Nat)));
+    for (a, b) in (0..65).flat_map(|a| (0..=a).map(move |b| (param(a), param(b)))) {
+        let sum = a.plus(&b);
+        assert!(sum.mentions(&a) && sum.mentions(&b));
+        let values = [(a, term("1")), (b, term("1"))].into_iter().collect();
+        assert_same(&sum.instantiate(&values), &term("(+ 1 1)"));
+    }
 }
