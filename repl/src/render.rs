@@ -121,10 +121,12 @@ pub fn explanation(report: &Report) -> Vec<String> {
             false => format!("false when {}", values.join(", ")),
         });
         let labels = if counterexample.sides.len() == 2 { ["left:  ", "right: "] } else { [""; 2] };
-        for ((side, value), label) in counterexample.sides.iter().zip(labels) {
+        let sides = counterexample.sides.iter().zip(&counterexample.decimals);
+        for (((side, value), decimal), label) in sides.zip(labels) {
             let relation = if value.starts_with(['<', '>']) { " " } else { " = " };
             let side = if side == value { String::new() } else { hanging(side, 9) + relation };
-            lines.push(format!("  {label}{side}{STRONG}{value}{STRONG:#}"));
+            let decimal = decimal.as_ref().map_or(String::new(), |it| format!(" ({it})"));
+            lines.push(format!("  {label}{side}{STRONG}{value}{STRONG:#}{decimal}"));
         }
     }
     lines

@@ -144,7 +144,10 @@ fn behind_binder(goal: &Term, context: &Context) -> Result<Finding> {
     };
     Ok(match by_all_searches(&opening.claim, context)? {
         Finding::Proved { theorem, method } => {
-            let has_fresh = |piece: &Piece| matches!(piece, Piece::Term(term) if terms::subterms([term]).iter().any(is_fresh));
+            let has_fresh = |piece: &Piece| match piece {
+                Piece::Term(term) => terms::subterms([term]).iter().any(is_fresh),
+                _ => false,
+            };
             let method = if method.0.iter().any(has_fresh) { Message::default() } else { method };
             Finding::Proved { theorem: opening.close(&theorem, context)?, method }
         }

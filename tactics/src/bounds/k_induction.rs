@@ -163,7 +163,8 @@ impl KInduction {
     }
 
     fn start(&self, context: &Context) -> Result<Vec<Induction>> {
-        let needs = "k-induction needs a goal that bounds one wp of a loop from above, or one wlp from below, and not strictly";
+        let needs = "k-induction needs a goal that bounds one wp of a loop from above, or \
+                     one wlp from below, and not strictly";
         let normal = normal_form(&self.goal, context)?;
         let targets = match &self.hypothesis {
             Some(bound) => {

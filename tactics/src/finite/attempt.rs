@@ -4,7 +4,7 @@
 use std::collections::VecDeque;
 use std::rc::Rc;
 
-use pgcl_kernel::{Bound, Term, Thm};
+use pgcl_kernel::{Bound, Mode, Term, Thm};
 
 use super::closing::Closing;
 use super::judge::{Ruling, judge};
@@ -24,6 +24,8 @@ const ROUNDS_FOR_EQUATION: [usize; 3] = [256, 4_096, usize::MAX];
 /// The steps that a turn has at least once the starts are known, since other searches are then
 /// less likely to succeed.
 const HEAD_START: u64 = 100_000;
+/// The steps spent on finding the rest of the states once a claim is known to be false.
+const COMPLETION: u64 = 150_000;
 /// After this many starts that a table leaves open, the others wait for a better one.
 const MAX_OPEN: usize = 8;
 const FINE_BITS: u64 = 256;
@@ -42,6 +44,8 @@ enum Step {
         open: usize,
     },
     Prove,
+    /// Tries for the true values, which say more than the bounds that refute a claim.
+    Complete,
     Refute(usize),
 }
 
@@ -105,6 +109,7 @@ impl Attempt {
                 Step::Judge { .. } if !self.has_news => Vec::new(),
                 Step::Judge { start, open } => self.judge(start, open, question, context)?,
                 Step::Prove => return self.prove(question, context),
+                Step::Complete => self.complete(context)?,
                 Step::Refute(start) => {
                     let facts = self.evidence(start..start + 1, context)?.facts();
                     return Ok(Finding::False { values: self.counterexample.clone(), facts });
@@ -164,11 +169,23 @@ impl Attempt {
             Ruling::Open => vec![Step::Judge { start: start + 1, open: open + 1 }],
             Ruling::Fails(values) => {
                 self.counterexample = values;
-                let is_complete = self.subjects.iter().all(Subject::is_complete);
-                let true_values = self.estimates(Bound::Lower, Effort::Patient);
-                true_values.filter(|_| is_complete).chain([Step::Refute(start)]).collect()
+                vec![Step::Complete, Step::Refute(start)]
             }
         })
+    }
+
+    fn complete(&mut self, context: &Context) -> Result<Vec<Step>> {
+        // Under wlp, exploring further may start afresh and so void the bounds at hand.
+        let is_strict = |subject: &Subject| subject.compiled.machine.mode == Mode::Wp;
+        if !self.is_sample && self.subjects.iter().all(is_strict) {
+            let mut subjects = self.subjects.iter_mut();
+            let mut explore =
+                || subjects.try_for_each(|subject| subject.explore(usize::MAX, context));
+            context.budget.prolong(2 * COMPLETION);
+            context.budget.turn(COMPLETION, || attempt(explore()))?;
+        }
+        let is_complete = self.subjects.iter().all(Subject::is_complete);
+        Ok(self.estimates(Bound::Lower, Effort::Patient).filter(|_| is_complete).collect())
     }
 
     fn evidence(&self, starts: std::ops::Range<usize>, context: &Context) -> Result<Evidence> {

@@ -64,6 +64,15 @@ fn the_one_bad_start_is_found_with_the_true_value() {
 }
 
 #[test]
+fn a_claim_that_the_first_states_refute_still_gets_the_true_value() {
+    let walk = "while 0 < x and x < 20000 { {x := x + 1} [1/2] {x := x - 1} }";
+    let found =
+        report(&format!("x = 1 ==> wp({{{walk}}}, [x = 0]) <= 1/2")).counterexample.unwrap();
+    assert_eq!(found.sides[0].1, "19999/20000");
+    assert_eq!(found.decimals, [Some("0.99995".into()), None]);
+}
+
+#[test]
 fn part_of_an_infinite_space_refutes_an_upper_bound() {
     let claim = "x = 0 ==> wp({y := 0; while y = 0 { {y := 1} [1/2] {x := x + 1} }}, x) <= 0.99";
     assert!(refutation(claim).1.starts_with(">="));

@@ -79,6 +79,8 @@ pub struct Counterexample {
     /// Each side of the claim with its value there, if the claim compares two. Where only a bound
     /// is proved, the value starts with `<=` or `>=`.
     pub sides: Vec<(String, String)>,
+    /// For each side, its value in decimal notation, if that is a fraction too long to take in.
+    pub decimals: Vec<Option<String>>,
 }
 
 impl Report {

@@ -9,6 +9,7 @@ use pgcl_kernel::{Detail, Op, Term, Thm, rules};
 use pgcl_tactics::{Budget, Context, Error, Fact, Message, Refutation, Rules, refute};
 
 use super::attempt::{Attempt, Setback};
+use super::decimal::decimal;
 use super::established::{Admissions, Established};
 use super::outline::{Action, PlannedStep};
 use super::realize::failed;
@@ -179,6 +180,7 @@ impl Judge {
         Counterexample {
             values: values.map(|(symbol, value)| (line(symbol), line(value))).collect(),
             sides: refutation.sides.iter().map(side).collect(),
+            decimals: refutation.sides.iter().map(|side| long_decimal(&side.value)).collect(),
         }
     }
 
@@ -206,6 +208,13 @@ impl Judge {
             other => other.to_string(),
         }
     }
+}
+
+fn long_decimal(value: &Term) -> Option<String> {
+    const SHORT_DENOMINATOR: i64 = 10_000;
+    let number = value.as_number().filter(|number| !number.is_integer())?;
+    let is_short = number.small_parts().is_some_and(|(_, below)| below <= SHORT_DENOMINATOR);
+    (!is_short).then(|| decimal(number))
 }
 
 /// A panic in a search is a bug, but it must cost no more than the step that met it.

@@ -36,7 +36,8 @@ pub(super) struct Claim {
 const OTHER_CLAIMS: &[&str] =
     &["ast", "lower", "omega", "ost", "past", "stopping", "sub", "termination"];
 
-const CLAIMS_CHECKED: &str = "the claims checked are `wp <= pre`, `ert <= pre` and `pre <= wlp`; state others in a theory file";
+const CLAIMS_CHECKED: &str = "the claims checked are `wp <= pre`, `ert <= pre` and `pre <= wlp`; \
+                              state others in a theory file";
 
 impl Claim {
     pub(super) fn read(file: &Source, given: &PgclOptions) -> Result<Self> {
