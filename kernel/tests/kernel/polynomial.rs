@@ -95,6 +95,12 @@ fn a_product_scales_both_constants_in() {
 }
 
 #[test]
+fn a_product_multiplies_coefficients() {
+    let of = |text: &str| Polynomial::of(&term(text)).unwrap();
+    assert_eq!(of("(* 2 x)").times(&of("(* 3 y)")).unwrap(), of("(* 6 x y)"));
+}
+
+#[test]
 fn terms_of_two_stores_do_not_multiply() {
     let foreign = crate::support::term_in(&pgcl_kernel::Store::new(), "y");
     let [a, b] = [term("x"), foreign].map(|factor| Polynomial::of(&factor).unwrap());
