@@ -1,6 +1,7 @@
 //! Refinement in context: programs of one shape refine each other if their parts do.
 //!
-//! Unfolding decides refinement between loop-free programs. This is for those with loops or opaque parts.
+//! Unfolding decides refinement between loop-free programs. This is for those with loops or opaque parts,
+//! and for those whose probabilities would make the arithmetic nonlinear.
 
 use pgcl_kernel::{Mode, Op, Sort, Term, Thm, Type, rules};
 
@@ -13,11 +14,12 @@ use crate::{Context, Error, Result, derived, health, simp};
 pub(crate) fn by_parts(goal: &Term, context: &Context) -> Result<Thm> {
     let (a, b) = sides(goal);
     let unlike = || Error::failed("{} and {} differ in shape", [a, b]);
-    let is_closed = |part: &Term| {
+    let is_hard = |part: &Term| {
         matches!(part.op(), Op::While | Op::Mu)
             || matches!(part.op(), Op::Param(s) if s.ty == Type::Program)
+            || part.as_op(&Op::Coin).is_some_and(|[p, _, _]| p.simplified().as_number().is_none())
     };
-    if a == b || !terms::subterms([a, b]).iter().any(is_closed) {
+    if a == b || !terms::subterms([a, b]).iter().any(is_hard) {
         return Err(unlike());
     }
     let may_unfold = |side: &&Term| *side.op() == Op::Call && context.sees_through(side);

@@ -23,6 +23,15 @@ struct Case {
     clause: ClauseId,
 }
 
+/// Whether an extremum is that of a numeral and a finite term, or turns on a single unknown.
+fn is_clamp(extremum: &Term) -> bool {
+    let [a, b] = extremum.args() else { return false };
+    let has_numeral = a.as_number().or(b.as_number()).is_some();
+    let fits =
+        |gap: Polynomial| gap.monomials.len() == 1 || has_numeral && !gap.monomials.is_empty();
+    extremum.is_finite() && Polynomial::of(&a.minus(b)).is_ok_and(fits)
+}
+
 /// `monomial - value · rest`.
 fn excess(monomial: &Term, value: &Term, rest: Option<&Term>) -> Result<Polynomial> {
     let mut product = Polynomial::of(value)?;
@@ -146,8 +155,31 @@ impl Solver<'_> {
         let lits = parts.iter().map(|part| self.condition(part)).collect::<Result<Vec<_>>>()?;
         Ok(match is_universal {
             true => lits.into_iter().map(|lit| Duty::one_of(vec![lit])).collect(),
+            false if is_clamp(term) => self.clamp(term, attained, [lits[0], lits[1]])?,
             false => vec![Duty::one_of(lits)],
         })
+    }
+
+    /// Splits on which operand of a clamp counts. That is a bound like any other, so it also settles
+    /// the other clamps of the same sum, of which a `nat` that counts down gives many.
+    fn clamp(
+        &mut self,
+        term: &Term,
+        attained: &Term,
+        [first, second]: [Lit; 2],
+    ) -> Result<Vec<Duty>> {
+        let (a, b) = (&term.args()[0], &term.args()[1]);
+        let is_second =
+            self.condition(&if *term.op() == Op::Max { a.at_most(b) } else { b.at_most(a) })?;
+        let either = self.condition(attained)?;
+        let cases = self.add_clause(vec![!either, first, second], Source::Connective(!either));
+        let duties =
+            [(is_second, second, first), (!is_second, first, second)].map(|(guard, own, other)| {
+                let step = self.forbid([guard, other, !own].map(Product::of).into());
+                self.sat.add(vec![!either, !guard, own], Origin::Resolved(vec![cases, step]));
+                Duty::guarded(guard, own)
+            });
+        Ok(duties.into())
     }
 
     /// That where a monomial's factor at `position` equals `value`, putting that in its place gives
