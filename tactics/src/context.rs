@@ -31,6 +31,8 @@ pub struct Context<'a> {
     pub(crate) unfolds_programs: bool,
     /// Whether `simp` knows that a loop equals its unfolding.
     pub(crate) unfolds_loops: bool,
+    /// Whether a range gets a closed form even if it is short enough to list.
+    pub(crate) prefers_closed_forms: bool,
     /// How many searches for side conditions enclose this one.
     pub(crate) depth: u32,
     /// The judgments that `health` has proved under these assumptions.
@@ -67,6 +69,7 @@ impl<'a> Context<'a> {
             opened: Vec::new(),
             unfolds_programs: false,
             unfolds_loops: false,
+            prefers_closed_forms: false,
             depth: 0,
             judgments: Rc::default(),
             shared: Rc::default(),
@@ -121,6 +124,10 @@ impl<'a> Context<'a> {
     /// The context in which `simp` also knows that a loop equals its unfolding.
     pub(crate) fn unfolding_loops(&self) -> Self {
         Self { unfolds_loops: true, ..self.clone() }
+    }
+
+    pub(crate) fn preferring_closed_forms(&self) -> Self {
+        Self { prefers_closed_forms: true, ..self.clone() }
     }
 
     /// The context for a side condition of the goal at hand.

@@ -1,11 +1,12 @@
 //! Which searches apply to a goal, and those that are a method tried once.
 
-use pgcl_kernel::{Op, Term, Thm};
+use pgcl_kernel::{Op, Rational, Term, Thm};
 
 use super::{by_all_searches, undecided};
 use crate::context::is_fresh;
 use crate::error::attempt;
 use crate::loops::{self, Hints, LoopMethod, Opening};
+use crate::normalize::{LONGEST_LIST, SHORT_LIST};
 use crate::ranges::Choice;
 use crate::search::{Finding, Search, Share};
 use crate::simp::{self, Outcome};
@@ -34,6 +35,9 @@ pub(super) fn searches(goal: &Term, context: &Context) -> Vec<Box<dyn Search>> {
     let exploration: Box<dyn Search> = Box::new(finite::Exploration::new(goal));
     if !has_loop {
         searches.extend([from(by_unfolding), Box::new(Silent(exploration))]);
+        if has_listed_range(goal) {
+            searches.push(Box::new(Silent(from(by_closed_forms))));
+        }
         return searches;
     }
     // A `while` has searches of its own that get further than unfolding it does.
@@ -114,6 +118,19 @@ fn by_unfolding(goal: &Term, context: &Context) -> Result<Finding> {
             Finding::Exhausted(obstacle(sides(equation.conclusion()).1, model.is_some(), context))
         }
     })
+}
+
+/// Whether unfolding would list a range that is long enough to slow arithmetic down.
+fn has_listed_range(goal: &Term) -> bool {
+    let lengths = Rational::from(SHORT_LIST)..Rational::from(LONGEST_LIST);
+    terms::subterms([goal]).iter().filter_map(|part| part.as_op(&Op::Range)).any(|[lo, hi]| {
+        hi.minus(lo).simplified().as_number().is_some_and(|span| lengths.contains(span))
+    })
+}
+
+/// A list compared with unknowns, as in `[k = x or k = y]`, makes arithmetic count case by case.
+fn by_closed_forms(goal: &Term, context: &Context) -> Result<Finding> {
+    by_unfolding(goal, &context.preferring_closed_forms())
 }
 
 /// Why a loop-free goal with this normal form is still open, if that is plain.

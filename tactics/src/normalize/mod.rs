@@ -16,6 +16,8 @@ pub(crate) use race::race;
 
 /// Going backward, a choice among more members than this gets a closed form if it has one.
 pub(crate) const LONGEST_LIST: i64 = 256;
+/// Up to this length, a list is never the worse way.
+pub(crate) const SHORT_LIST: i64 = 8;
 
 /// In which order a program is unfolded. Each is exponential on some programs where the other is not.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -284,8 +286,13 @@ impl Normalizer {
         if matches!(subject.op(), Op::Choose | Op::Sample | Op::Select) {
             let width = choice::choice_width(term, update, context)?;
             // Going forward, a closed form has to serve all states and a list only the one at hand.
-            let longest_list =
-                if self.direction == Direction::Backward { LONGEST_LIST } else { MAX_WIDTH as i64 };
+            let longest_list = match self.direction {
+                Direction::Forward => MAX_WIDTH as i64,
+                _ if context.prefers_closed_forms => SHORT_LIST,
+                // Arithmetic is slow to see that the remainders of neighbouring members differ.
+                _ if terms::subterms([term]).iter().any(|part| *part.op() == Op::Mod) => SHORT_LIST,
+                _ => LONGEST_LIST,
+            };
             let is_short = |width: &Rational| *width <= Rational::from(longest_list);
             if !width.as_ref().and_then(Term::as_number).is_some_and(is_short)
                 && let Some(equation) = self.closed_form(term, context)?
