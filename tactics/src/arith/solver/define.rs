@@ -5,7 +5,7 @@ use pgcl_kernel::{Op, Polynomial, Rational, Term, rules};
 use super::agenda::{Duty, Need, Reach};
 use super::certificate::{Product, Source};
 use super::{Result, Solver};
-use crate::arith::monomial::{cofactor, factors, is_conditional};
+use crate::arith::monomial::{cofactor, degree, factors, is_conditional};
 use crate::arith::sat::{ClauseId, Lit, Origin};
 use crate::arith::simplex::Side;
 
@@ -23,12 +23,11 @@ struct Case {
     clause: ClauseId,
 }
 
-/// Whether an extremum is that of a numeral and a finite term, or turns on a single unknown.
+/// Whether an extremum turns on a single unknown, or is that of a numeral and a linear term.
 fn is_clamp(extremum: &Term) -> bool {
     let [a, b] = extremum.args() else { return false };
     let has_numeral = a.as_number().or(b.as_number()).is_some();
-    let fits =
-        |gap: Polynomial| gap.monomials.len() == 1 || has_numeral && !gap.monomials.is_empty();
+    let fits = |gap: Polynomial| degree(&gap) == 1 && (has_numeral || gap.monomials.len() == 1);
     extremum.is_finite() && Polynomial::of(&a.minus(b)).is_ok_and(fits)
 }
 
