@@ -63,6 +63,12 @@ pub(crate) fn forward(equation: &Thm, thm: &Thm) -> Result<Thm> {
     Ok(if a == b { thm.clone() } else { rules::modus_ponens(equation, thm)? })
 }
 
+/// The equation with its right side in normal form. A step that changes nothing is not recorded.
+pub(crate) fn simplified(equation: &Thm) -> Result<Thm> {
+    let result = rules::simplify(equation)?;
+    Ok(if result.conclusion() == equation.conclusion() { equation.clone() } else { result })
+}
+
 /// `term` equals itself with these equations applied.
 pub(crate) fn rewriting(term: &Term, equations: &[Thm]) -> Result<Thm> {
     Ok(rules::rewrite(&rules::reflexivity(term)?, equations)?)

@@ -129,7 +129,7 @@ impl Normalizer {
             Some(equation) => equation,
             None => match self.start(&frame.term, context)? {
                 Start::After(part) => return Ok(Some(part)),
-                Start::Unfolded(equation) => rules::simplify(&equation)?,
+                Start::Unfolded(equation) => derived::simplified(&equation)?,
                 Start::Finished(equation) => return self.finish(frame, equation, context),
             },
         };
@@ -142,7 +142,7 @@ impl Normalizer {
             }
             let has_changed = frame.results.iter().any(|result| !is_trivial(result));
             if has_changed {
-                equation = rules::simplify(&rules::rewrite(&equation, &frame.results)?)?;
+                equation = derived::simplified(&rules::rewrite(&equation, &frame.results)?)?;
             }
             frame.results.clear();
             if frame.is_last_round {
@@ -203,7 +203,9 @@ impl Normalizer {
                 return Ok(Start::Unfolded(step));
             }
             return Ok(match self.done.get(inner) {
-                Some(known) => Start::Finished(rules::simplify(&rules::at_state(known, update)?)?),
+                Some(known) => {
+                    Start::Finished(derived::simplified(&rules::at_state(known, update)?)?)
+                }
                 None => Start::After(inner.clone()),
             });
         }
@@ -268,7 +270,9 @@ impl Normalizer {
         let general =
             rules::generalize(known, &Op::Forall.of([local, &body.equals(&result)]), param);
         Ok(Start::Finished(match general.and_then(|general| rules::specialize(&general, value)) {
-            Ok(equation) if sides(equation.conclusion()).0 == term => rules::simplify(&equation)?,
+            Ok(equation) if sides(equation.conclusion()).0 == term => {
+                derived::simplified(&equation)?
+            }
             _ => rules::reflexivity(term)?,
         }))
     }
