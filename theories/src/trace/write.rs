@@ -34,7 +34,7 @@ pub fn encode(lemmas: &[Lemma]) -> Result<Vec<u8>, Error> {
         let (name, file, status) = (lemma.name.clone(), lemma.file.clone(), lemma.outcome.status());
         append(&mut writer.text, &LemmaRecord { lemma: name, file, status, theorem, refutation });
     }
-    let (terms, steps) = (writer.term_lines.count(), writer.step_lines.count());
+    let (terms, steps) = (writer.term_count, writer.step_lines.count());
     append(&mut writer.text, &EndRecord { end: Counts { terms, steps, lemmas: lemmas.len() } });
     Ok(writer.text)
 }
@@ -43,15 +43,16 @@ pub fn encode(lemmas: &[Lemma]) -> Result<Vec<u8>, Error> {
 struct Writer {
     text: Vec<u8>,
     terms: AddressMap<Id>,
-    term_lines: Lines,
+    term_count: usize,
     step_lines: Lines,
 }
 
 impl Writer {
     fn term(&mut self, term: &Term) -> Id {
         fold_term(term, &mut self.terms, |term, args| {
-            let record = TermRecord::new(self.term_lines.count() + 1, term, args);
-            self.term_lines.add(&mut self.text, &record)
+            self.term_count += 1;
+            append(&mut self.text, &TermRecord::new(self.term_count, term, args));
+            self.term_count
         })
     }
 
@@ -70,7 +71,7 @@ impl Writer {
     }
 }
 
-/// The lines of one kind so far, by what follows their number.
+/// The lines of steps so far, by what follows their number. Unlike terms, equal steps share no memory.
 #[derive(Default)]
 struct Lines {
     contents: HashTable<(u64, Range<usize>, Id)>,
