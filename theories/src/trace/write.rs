@@ -21,6 +21,7 @@ use super::{Error, Lemma, Outcome};
 /// [`Error::NotRecorded`] if a theorem's store does not keep steps.
 pub fn encode(lemmas: &[Lemma]) -> Result<Vec<u8>, Error> {
     let (mut writer, mut steps) = (Writer::default(), ThmMap::default());
+    writer.term_lines = has_several_stores(lemmas).then(Lines::default);
     append(&mut writer.text, &Header { format: FORMAT.to_owned(), version: VERSION });
     for lemma in lemmas {
         let mut proof = |root| {
@@ -39,20 +40,37 @@ pub fn encode(lemmas: &[Lemma]) -> Result<Vec<u8>, Error> {
     Ok(writer.text)
 }
 
+fn has_several_stores(lemmas: &[Lemma]) -> bool {
+    let mut truths = lemmas.iter().filter_map(|lemma| match &lemma.outcome {
+        Outcome::Theorem(it) | Outcome::Refutation(it) => Some(it.conclusion().store().bool(true)),
+        Outcome::Failed => None,
+    });
+    truths.next().is_some_and(|first| truths.any(|other| other != first))
+}
+
 #[derive(Default)]
 struct Writer {
     text: Vec<u8>,
     terms: AddressMap<Id>,
     term_count: usize,
+    /// Needed only if the terms come from several stores, as within one equal terms are one object.
+    term_lines: Option<Lines>,
     step_lines: Lines,
 }
 
 impl Writer {
     fn term(&mut self, term: &Term) -> Id {
         fold_term(term, &mut self.terms, |term, args| {
-            self.term_count += 1;
-            append(&mut self.text, &TermRecord::new(self.term_count, term, args));
-            self.term_count
+            let record = TermRecord::new(self.term_count + 1, term, args);
+            let id = match &mut self.term_lines {
+                Some(lines) => lines.add(&mut self.text, &record),
+                None => {
+                    append(&mut self.text, &record);
+                    record.term
+                }
+            };
+            self.term_count = self.term_count.max(id);
+            id
         })
     }
 
@@ -71,7 +89,7 @@ impl Writer {
     }
 }
 
-/// The lines of steps so far, by what follows their number. Unlike terms, equal steps share no memory.
+/// The lines of one kind so far, by what follows their number.
 #[derive(Default)]
 struct Lines {
     contents: HashTable<(u64, Range<usize>, Id)>,
