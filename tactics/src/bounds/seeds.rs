@@ -146,9 +146,10 @@ pub(super) fn neighbours(
         system.loops.iter().any(|each| each.is_live[slot])
             || claimed.any(|term| term.mentions(&space.symbols[slot]))
     };
+    let speaks = speaks_of(system, claim);
     for (slot, value) in state.iter().enumerate().filter(|(slot, _)| is_read(*slot)) {
         let further = if value.sign().is_eq() { Rational::ONE } else { value * &two };
-        let further = within_claim(system, claim, state, slot, further);
+        let further = within_claim(&speaks, state, slot, further);
         let nearer = [Rational::ZERO, value / &two, value + &Rational::ONE, value - &Rational::ONE];
         for changed in [further].into_iter().chain(nearer.into_iter().filter(|_| !only_outwards)) {
             let mut point = state.clone();
@@ -175,22 +176,28 @@ pub(super) fn halvings(system: &System, state: &State) -> Vec<State> {
     points.filter(|point| point != state).collect()
 }
 
+/// Whether a claim says something of a state: its condition holds there, and its bound is not ∞.
+fn speaks_of(system: &System, claim: &Obligation) -> impl Fn(&State) -> bool {
+    let is_silent = claim.more.equals(&system.store.leaf(Op::Infinity));
+    let is_silent = rules::split_infinity(&is_silent).ok().filter(|_| is_concrete(&claim.more));
+    move |state| {
+        let holds = |condition: &Term| system.holds(condition, state).unwrap_or(false);
+        holds(&claim.condition)
+            && !is_silent.as_ref().is_some_and(|it| holds(sides(it.conclusion()).1))
+    }
+}
+
 /// The value for a slot that is nearest to `target` and at which the claim still says something.
 fn within_claim(
-    system: &System,
-    claim: &Obligation,
+    speaks_of: &impl Fn(&State) -> bool,
     state: &State,
     slot: usize,
     target: Rational,
 ) -> Rational {
-    let is_silent = claim.more.equals(&system.store.leaf(Op::Infinity));
-    let is_silent = rules::split_infinity(&is_silent).ok().filter(|_| is_concrete(&claim.more));
     let speaks = |value: &Rational| {
         let mut point = state.clone();
         point[slot] = value.clone();
-        let holds = |condition: &Term| system.holds(condition, &point).unwrap_or(false);
-        holds(&claim.condition)
-            && !is_silent.as_ref().is_some_and(|it| holds(sides(it.conclusion()).1))
+        speaks_of(&point)
     };
     let (mut inside, mut outside) = (state[slot].clone(), target);
     if speaks(&outside) {
